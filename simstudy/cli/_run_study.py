@@ -21,4 +21,4 @@ def run_study(
     from simstudy.cli._job import run_job
 
     config, code_folders = compose_study(study, overrides)
-    return run_job(config, code_folders, print_table=False).folder
+    return run_job(config, code_folders, show_table=False).folder

@@ -131,9 +131,8 @@ def _job(study: Parcel, folder: Path, spans: list[Span]) -> None:
     # submitit ignores SIGTERM, and its warning of a time-out raises an exception, which would be
     # recorded as the failure of whichever replicate was running.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.signal(
-        getattr(signal, f"SIG{os.environ.get('SUBMITIT_PREEMPT_SIGNAL', 'USR2')}"), signal.SIG_IGN
-    )
+    time_out = signal.Signals[f"SIG{os.environ.get('SUBMITIT_PREEMPT_SIGNAL', 'USR2')}"]
+    signal.signal(time_out, signal.SIG_IGN)
     design, settings, working = study.open()
     Kit(design).prepare()
     with local_pool(design, settings.slurm.cpus_per_task) as pool:

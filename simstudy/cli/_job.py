@@ -1,0 +1,128 @@
+"""One run of one config: do the work, say how it went, and write the report."""
+
+import shlex
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock
+from rich.filesize import decimal
+
+from simstudy.cli._terminal import duration, print_table, progress_display, say
+from simstudy.study import Design, Settings, Tally, estimate, execute, open_results, read_config
+
+_MOST_SHOWN = 5
+
+
+class Outcome(NamedTuple):
+    folder: Path
+    succeeded: bool
+
+
+def run_job(
+    config: Mapping[str, Any], code_folders: Sequence[Path], *, show_table: bool
+) -> Outcome:
+    design, settings = read_config(config, code_folders)
+    folder = settings.output
+    if settings.dry_run:
+        _print_estimate(design, settings)
+        return Outcome(folder, succeeded=True)
+    began = time.monotonic()
+    try:
+        with progress_display(design.name) as show:
+            rows = execute(design, settings, show)
+    except KeyboardInterrupt:
+        again = "the same command, less `redo`," if settings.redo else "the same command"
+        say(f"Finished chunks are kept in {folder}; {again} does the rest.")
+        raise
+    took = duration(time.monotonic() - began)
+    say(f"{design.name}: {f'ran for {took}' if rows else 'nothing was missing'}; see {folder}")
+    tallies = _own_tallies(design, folder)
+    hopeless = [tally for tally in tallies if tally.failed and not tally.done]
+    missing = sum(tally.missing for tally in tallies if tally.done or not tally.failed)
+    _show_failures(folder, tallies, hopeless)
+    if missing:
+        say(f"{missing:,} rows are still missing. {_why_missing(settings)}")
+    elif settings.report and any(tally.done for tally in tallies):
+        _report(folder, show_table)
+    others_to_come = settings.shard[1] > 1 and settings.backend != "slurm"
+    return Outcome(folder, succeeded=not hopeless and (not missing or others_to_come))
+
+
+def _own_tallies(design: Design, folder: Path) -> list[Tally]:
+    """Without what only earlier runs asked for."""
+    asked = {(*cell.key, name) for cell in design.cells for name in cell.procedures}
+    tallies = open_results(folder).tallies()
+    return [tally for tally in tallies if (tally.population, tally.n, tally.procedure) in asked]
+
+
+def _why_missing(settings: Settings) -> str:
+    if settings.backend == "slurm":
+        return (
+            f"Jobs were cancelled, ran out of time or failed (logs: {settings.output / 'slurm'}); "
+            "the same command submits only what is missing."
+        )
+    if settings.shard[1] > 1:
+        return "They belong to other shards; the last one to finish writes the report."
+    return "The same command computes them."
+
+
+def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) -> None:
+    for tally in hopeless[:_MOST_SHOWN]:
+        stopped = ", so it was stopped" if tally.missing else ""
+        say(
+            f"{tally.procedure} failed on all {tally.failed:,} replicates of {tally.population} "
+            f"at n = {tally.n}{stopped}: {tally.first_error}"
+        )
+    if len(hopeless) > _MOST_SHOWN:
+        say(f"The same happened {len(hopeless) - _MOST_SHOWN:,} more times.")
+    if hopeless:
+        first = hopeless[0]
+        where = [f"--population={first.population}", f"--n={first.n}", "--replicate=0"]
+        say(f"For the traceback: {shlex.join(['simstudy', 'replay', str(folder), *where])}")
+        say("Once it is mended, the same command tries these cells again.")
+    failed = sum(tally.failed for tally in tallies)
+    warned = sum(tally.warned for tally in tallies)
+    if failed or warned:
+        status = shlex.join(["simstudy", "status", str(folder)])
+        say(f"{failed:,} rows failed and {warned:,} have warnings; see `{status}`.")
+
+
+def _report(folder: Path, show_table: bool) -> None:
+    with FileLock(folder / ".report.lock"):  # shards may finish together
+        if show_table:
+            from simstudy.cli._report import finish_run
+
+            finish_run(folder)
+        else:
+            from simstudy.analysis import write_report
+
+            write_report(folder)
+
+
+def _print_estimate(design: Design, settings: Settings) -> None:
+    cells = estimate(design, settings)
+    print_table(
+        ["population", "n", "procedures", "rows to do", "time", "disk"],
+        (
+            [*each.cell.key, ", ".join(each.cell.procedures), each.rows]
+            + [duration(each.seconds), decimal(int(each.disk_bytes))]
+            for each in cells
+        ),
+        text={0, 2},
+    )
+    seconds = sum(each.seconds for each in cells)
+    time_needed = f"{duration(seconds)} on one core"
+    workers = settings.n_jobs
+    if settings.backend == "slurm":
+        workers = settings.slurm.jobs * settings.slurm.cpus_per_task
+    if workers > 1 and not settings.dask:
+        time_needed += f", {duration(seconds / workers)} on {workers}"
+    print(
+        f"\n{len(cells):,} cells, {sum(each.rows for each in cells):,} rows to do: about "
+        f"{time_needed}, and {decimal(int(sum(each.disk_bytes for each in cells)))} in "
+        f"{settings.output}. Nothing was written."
+    )
+    for each in [each for each in cells if each.error][:_MOST_SHOWN]:
+        say(f"Every trial failed in {each.cell.population} at n = {each.cell.n}: {each.error}")

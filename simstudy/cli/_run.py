@@ -1,0 +1,152 @@
+"""`simstudy run`: Hydra's command line, around one job for each config."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+from urllib.parse import quote
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+
+from simstudy.cli._compose import plain_errors, resolve
+from simstudy.cli._errors import UsageError
+from simstudy.cli._job import run_job
+from simstudy.cli._study_files import CONFIGS, STUDY_KEY, StudyFiles
+from simstudy.study import default_output
+
+_FLAGS_WITH_A_VALUE = ("--cfg", "-c", "--package", "-p", "--info", "-i")
+
+
+@dataclass
+class _Arguments:
+    overrides: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    config_dir: Path | None = None
+
+
+def main(argv: list[str]) -> int:
+    arguments = _sort(argv)
+    files = StudyFiles(arguments.config_dir)
+    overrides = [_for_hydra(override, files) for override in arguments.overrides]
+    parsed = OverridesParser.create().parse_overrides(overrides)
+    fixed = {each.key_or_group: each.value() for each in parsed if not each.is_sweep_override()}
+    if "hydra.sweep.dir" not in fixed:
+        overrides.append(f"hydra.sweep.dir={_quoted(_sweep_home(fixed.get('output')))}")
+    unfinished = []
+
+    def job(composed: DictConfig) -> None:
+        context = HydraConfig.get()
+        choice = context.runtime.choices[STUDY_KEY]
+        config = resolve(composed, choice)
+        if context.mode == hydra.types.RunMode.MULTIRUN:
+            config["output"] = _sweep_folder(config, context.overrides.task, set(fixed))
+        if not run_job(config, files.code_folders(choice), show_table=True).succeeded:
+            unfinished.append(config["name"])
+
+    with plain_errors(), _hydra_process([*overrides, *arguments.flags]):
+        hydra.main(str(CONFIGS), "config", version_base="1.3")(job)()
+    return 1 if unfinished else 0
+
+
+def _sort(argv: list[str]) -> _Arguments:
+    """Part overrides from flags, since Hydra refuses a flag that stands between two overrides."""
+    parser = argparse.ArgumentParser("simstudy run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--config-dir", "-cd", "--config-path", "-cp", type=Path)
+    parser.add_argument("--config-name", "-cn")
+    # Declared so that argparse does not take -c for the start of -cd.
+    parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"])
+    known, rest = parser.parse_known_args(argv)
+    arguments = _Arguments(config_dir=known.config_dir and known.config_dir.expanduser())
+    for previous, argument in zip(["", *rest], rest, strict=False):
+        if argument.startswith("-") or (previous in _FLAGS_WITH_A_VALUE and "=" not in argument):
+            arguments.flags.append(argument)
+        elif "=" in argument or re.match(r"~[^/]", argument):
+            arguments.overrides.append(argument)
+        elif argument.endswith((".yaml", ".yml")):
+            arguments.overrides.append(f"study={argument}")
+        else:
+            raise UsageError(
+                f"{argument!r} is not of the form key=value. Name a study as study=NAME, and "
+                "write lists without spaces, as in sample_sizes=[100,1000]"
+            )
+    if known.config_name:
+        arguments.overrides.insert(0, f"study={known.config_name}")
+    if known.cfg:
+        arguments.flags += ["--cfg", known.cfg]
+    if arguments.config_dir:
+        arguments.flags += ["--config-dir", str(arguments.config_dir)]
+    return arguments
+
+
+def _for_hydra(override: str, files: StudyFiles) -> str:
+    key, _, value = override.partition("=")
+    if key.lstrip("+") == "study":
+        studies = [value] if Path(value).is_file() else value.split(",")
+        return f"{STUDY_KEY}={','.join(files.choice(study) for study in studies)}"
+    try:
+        parsed = OverridesParser.create().parse_override(override)
+    except HydraException as error:
+        if key not in ("output", "name"):
+            reason = str(error).partition("\n")[0]
+            raise UsageError(
+                f"cannot read {override!r} ({reason}); put text with unusual characters in "
+                "quotes, as in \"key='é'\""
+            ) from error
+    else:
+        # A folder called 007 or 1e3 is not a number.
+        if key != "output" or not isinstance(parsed.value(), int | float):
+            return override
+    return f"{key}={_quoted(value)}"
+
+
+def _quoted(text: str) -> str:
+    return str(QuotedString(text, Quote.single).with_quotes())
+
+
+def _sweep_home(output: object) -> str:
+    """Where Hydra writes its multirun.yaml."""
+    text = output.text if isinstance(output, QuotedString) else str(output or "")
+    return str(Path(text).expanduser()) if text and "${" not in text else "results/runs"
+
+
+def _sweep_folder(config: dict[str, Any], overrides: list[str], fixed: set[str]) -> str:
+    """A folder named after the swept values alone, so that a wider sweep finds it again."""
+    parts = {}
+    for override in OverridesParser.create().parse_overrides(list(overrides)):
+        if (key := override.key_or_group) not in fixed:
+            value = override.get_value_element_as_str()
+            parts[key] = f"{key}={quote(config['name'] if key == 'study' else value, safe='[],')}"
+    parts.pop("output", None)
+    if config["output"] is None:
+        parts.pop("study", None)
+    # Slurm would misread the % of an escaped character.
+    name = ",".join(sorted(parts.values())).replace("%", "~")
+    return str(Path(config["output"] or default_output(config["name"]), name))
+
+
+@contextmanager
+def _hydra_process(arguments: list[str]) -> Iterator[None]:
+    """Give Hydra the process it expects, and have it raise its errors rather than print them."""
+    with ExitStack() as stack:
+        stack.enter_context(patch.object(sys, "argv", ["simstudy run", *arguments]))
+        stack.enter_context(patch.dict(os.environ, HYDRA_FULL_ERROR="1"))
+        if hasattr(argparse.ArgumentParser, "_check_help"):
+            # From Python 3.14 this refuses one of Hydra's help texts, which is not a str.
+            stack.enter_context(patch.object(argparse.ArgumentParser, "_check_help"))
+        if threading.current_thread() is threading.main_thread():
+            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, previous)
+        yield

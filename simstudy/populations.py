@@ -1,0 +1,168 @@
+"""Built-in populations. A config names them with `_target_`, just as it names a user's own."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["mixture", "weibull_mixture"]
+
+_Floats = NDArray[np.float64]
+_Components = Sequence[Mapping[str, Any]]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Where densities are drawn: each component's own quantiles, so that a narrow one is not missed.
+_LEVELS = np.concatenate([[0.001, 0.004], np.linspace(0.01, 0.97, 49), [0.98, 0.99, 0.995, 0.999]])
+
+
+def _with(**hooks: Callable[..., Any]) -> Callable[[_Function], _Function]:
+    def attach(function: _Function) -> _Function:
+        vars(function).update(hooks)
+        return function
+
+    return attach
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _check_weibulls(shapes: Any, scales: Any, weight: Any, resolution: Any = None) -> None:
+    for name, pair in (("shapes", shapes), ("scales", scales)):
+        is_pair = isinstance(pair, Sequence) and len(pair) == 2
+        if not (is_pair and all(_is_number(value) and value > 0 for value in pair)):
+            raise ValueError(f"{name} must be two positive numbers, as in [2, 3], not {pair!r}")
+    if not (_is_number(weight) and 0 <= weight <= 1):
+        raise ValueError(f"weight is the first component's share, from 0 to 1, not {weight!r}")
+    if resolution is not None and not (_is_number(resolution) and resolution > 0):
+        raise ValueError(f"resolution must be a positive number or null, not {resolution!r}")
+
+
+def _weibull_truth(
+    shapes: Sequence[float], scales: Sequence[float], weight: float, resolution: Any = None
+) -> dict[str, float]:
+    if weight in (0, 1) or (shapes[0], scales[0]) == (shapes[1], scales[1]):
+        return {}  # one Weibull has no true second component
+    ordered = sorted(zip(scales, shapes, (weight, 1 - weight), strict=True))
+    return {
+        f"{name}_{number}": value
+        for number, (scale, shape, share) in enumerate(ordered, start=1)
+        for name, value in (("shape", shape), ("scale", scale), ("weight", share))
+    }
+
+
+def _weibull_density(
+    shapes: Sequence[float], scales: Sequence[float], weight: float, resolution: Any = None
+) -> tuple[_Floats, _Floats]:
+    shape, scale, share = np.array([shapes, scales, [weight, 1 - weight]], dtype=float)[..., None]
+    x = _abscissae((scale * (-np.log1p(-_LEVELS)) ** (1 / shape))[share[:, 0] > 0])
+    log_ratio = np.log(x / scale)
+    hazard = np.exp(np.minimum(shape * log_ratio, 700))
+    return x, (share * shape / x * np.exp(shape * log_ratio - hazard)).sum(axis=0)
+
+
+def _abscissae(quantiles: _Floats) -> _Floats:
+    return np.union1d(quantiles, np.linspace(quantiles.min(), quantiles.max(), 60))
+
+
+@_with(check=_check_weibulls, truth=_weibull_truth, density=_weibull_density)
+def weibull_mixture(
+    n: int,
+    rng: np.random.Generator,
+    shapes: Sequence[float],
+    scales: Sequence[float],
+    weight: float,
+    resolution: float | None = None,
+) -> _Floats:
+    """Draw from two Weibulls, of which the first has the share `weight`.
+
+    With `resolution`, values are rounded to its nearest multiple and those that round to zero are
+    left out, so the sample may be shorter than `n`.
+    """
+    component = (rng.random(n) >= weight).astype(np.intp)
+    sample = rng.standard_exponential(n)
+    sample **= np.array((1 / shapes[0], 1 / shapes[1])).take(component)
+    sample *= np.array(scales, dtype=float).take(component)
+    if resolution is None:
+        return sample
+    steps = np.rint(sample / resolution)
+    return steps[steps > 0] * resolution
+
+
+def _distribution(component: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    import scipy.stats  # slow to import, and the Weibull studies do without
+
+    parameters = {key: component[key] for key in component.keys() - {"distribution", "weight"}}
+    return getattr(scipy.stats, component["distribution"]), parameters
+
+
+def _check_components(components: Any) -> None:
+    if not isinstance(components, list | tuple) or not components:
+        raise ValueError("components must be a list, as in [{distribution: norm, weight: 1}]")
+    for index, component in enumerate(components):
+        _check_component(component, f"components.{index}")
+    if not math.isclose(total := sum(each["weight"] for each in components), 1, abs_tol=1e-6):
+        raise ValueError(f"the weights of components must sum to 1, not {total:.7g}")
+
+
+def _check_component(component: Any, key: str) -> None:
+    import scipy.stats
+
+    if not isinstance(component, Mapping):
+        raise ValueError(f"{key} must be like {{distribution: norm, weight: 0.5}}")
+    name, kinds = (
+        component.get("distribution"),
+        (scipy.stats.rv_continuous, scipy.stats.rv_discrete),
+    )
+    if not isinstance(getattr(scipy.stats, str(name), None), kinds):
+        names = [each for each, value in vars(scipy.stats).items() if isinstance(value, kinds)]
+        close = " or ".join(get_close_matches(str(name), names)) or "norm or weibull_min"
+        raise ValueError(f"{key}.distribution: scipy.stats has no {name!r}; try {close}")
+    distribution, parameters = _distribution(component)
+    needed = (distribution.shapes or "").replace(",", " ").split()
+    allowed = [*needed, "loc", *(["scale"] if hasattr(distribution, "pdf") else [])]
+    for parameter, value in parameters.items():
+        if parameter not in allowed:
+            raise ValueError(f"{key}.{parameter} is unknown; {name} takes {', '.join(allowed)}")
+        if not (_is_number(value) or value in (math.inf, -math.inf)):
+            raise ValueError(f"{key}.{parameter} must be a number, not {value!r}")
+    if missing := [parameter for parameter in needed if parameter not in parameters]:
+        raise ValueError(f"{key}.{missing[0]} is missing, and {name} needs it")
+    if not (_is_number(weight := component.get("weight")) and 0 <= weight <= 1):
+        raise ValueError(f"{key}.weight must be a number from 0 to 1, not {weight!r}")
+    with np.errstate(invalid="ignore"):
+        if np.isnan(distribution.support(**parameters)).any():
+            raise ValueError(f"{key}: {name} is not defined for {dict(sorted(parameters.items()))}")
+
+
+def _mixture_density(components: _Components) -> tuple[_Floats, _Floats]:
+    parts = [(each["weight"], *_distribution(each)) for each in components if each["weight"] > 0]
+    if not all(hasattr(distribution, "pdf") for _, distribution, _ in parts):
+        return np.empty(0), np.empty(0)
+    x = _abscissae(np.array([family.ppf(_LEVELS, **given) for _, family, given in parts]))
+    return x, np.sum([weight * family.pdf(x, **given) for weight, family, given in parts], axis=0)
+
+
+def _import_scipy(components: _Components) -> None:
+    _distribution(components[0])
+
+
+@_with(check=_check_components, density=_mixture_density, prepare=_import_scipy)
+def mixture(n: int, rng: np.random.Generator, components: _Components) -> _Floats:
+    """Draw from a mixture of any number of `scipy.stats` distributions.
+
+    A component has a `distribution`, a `weight`, and that distribution's parameters under SciPy's
+    names: `{"distribution": "lognorm", "weight": 0.5, "s": 0.4, "scale": 2}`.
+    """
+    bounds = np.cumsum([component["weight"] for component in components])
+    labels = np.searchsorted(bounds / bounds[-1], rng.random(n), side="right")
+    sample = np.empty(n)
+    for label, component in enumerate(components):
+        distribution, parameters = _distribution(component)
+        if (places := np.flatnonzero(labels == label)).size:
+            sample[places] = distribution.rvs(size=places.size, random_state=rng, **parameters)
+    return sample
