@@ -75,12 +75,20 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 
 
 def check_count(name: str, value: object, least: int, most: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise ValueError(f"{name} must be a whole number from {least} to {most:,}; got {value!r}")
 
 
 def check_number(name: str, value: object, *, positive: bool = False) -> None:
     least = 0 if positive else -math.inf
-    if isinstance(value, bool) or not isinstance(value, Real) or not least < float(value) < math.inf:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not least < float(value) < math.inf
+    ):
         kind = "positive" if positive else "finite"
         raise ValueError(f"{name} must be a {kind} number; got {value!r}")

@@ -16,22 +16,24 @@ import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
-_numba: Any = numba
 
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+VECTOR = numba.float64[::1]
+MATRIX = numba.float64[:, ::1]
+LOOPS = numba.int64[:, ::1]
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def helper(function: _Function) -> _Function:
     """Compile a function that only compiled code calls; it is cached as part of its callers."""
-    return cast(_Function, _numba.njit(**_OPTIONS, **_NO_WRAPPERS)(function))
+    return cast(_Function, numba.njit(**_OPTIONS, **_NO_WRAPPERS)(function))
 
 
 def inlined(function: _Function) -> _Function:
     """Compile scalar arithmetic into its callers' loops, in the order written."""
     options = {**_OPTIONS, **_NO_WRAPPERS, "fastmath": {"contract"}, "forceinline": True}
-    return cast(_Function, _numba.njit(**options)(function))
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def entry_point(*arguments: Any) -> Callable[[_Function], _Function]:
@@ -39,7 +41,7 @@ def entry_point(*arguments: Any) -> Callable[[_Function], _Function]:
 
     def decorate(function: _Function) -> _Function:
         with _caching(function) as cached:
-            return cast(_Function, _numba.njit([arguments], cache=cached, **_OPTIONS)(function))
+            return cast(_Function, numba.njit([arguments], cache=cached, **_OPTIONS)(function))
 
     return decorate
 
@@ -47,7 +49,7 @@ def entry_point(*arguments: Any) -> Callable[[_Function], _Function]:
 def c_function(signature: Any, function: Callable[..., None]) -> Any:
     """Compile a function that compiled code calls by its address."""
     with _caching(function) as cached:
-        return _numba.cfunc(signature, cache=cached, **_OPTIONS)(function)
+        return numba.cfunc(signature, cache=cached, **_OPTIONS)(function)
 
 
 @contextmanager
@@ -56,18 +58,20 @@ def _caching(function: Callable[..., Any]) -> Iterator[bool]:
     module = function.__module__.rpartition(".")[2]
     if folder is None or not any(folder.glob(f"*/{module}.{function.__name__}-*.nbi")):
         _announce_compiling()
-    users_folder = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = str(folder or "")
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
     try:
         yield folder is not None
     finally:
-        _numba.config.CACHE_DIR = users_folder
+        numba.config.CACHE_DIR = users_folder
 
 
 @cache
 def _announce_compiling() -> None:
     then = "later runs reuse it" if _cache_folder() else "set NUMBA_CACHE_DIR to keep the result"
-    logging.getLogger("simstudy").warning("simstudy: compiling the engine (up to a minute); %s", then)
+    logging.getLogger("simstudy").warning(
+        "simstudy: compiling the engine (up to a minute); %s", then
+    )
 
 
 @cache

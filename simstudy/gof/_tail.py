@@ -12,7 +12,7 @@ from numba import types
 from numpy.typing import ArrayLike
 
 from simstudy.gof._checks import as_vector
-from simstudy.gof._compile import entry_point, helper
+from simstudy.gof._compile import VECTOR, entry_point, helper
 from simstudy.gof._types import Floats
 
 _FIRST_STEP = 0.15
@@ -86,7 +86,7 @@ def _log_product(rates: Floats, degrees: Floats, d: complex) -> complex:
         size = abs(product.real) + abs(product.imag)
         if not 1e-50 < size < 1e50:
             total, product = total + math.log(size), product * (1 / size)
-    angle = math.atan2(product.imag + 0.0, product.real)
+    angle = math.atan2(product.imag, product.real)
     angle = -abs(angle) if product.imag < 0 else abs(angle)
     modulus = math.log(product.real**2 + product.imag**2) / 2
     return total + complex(modulus, angle + 2 * math.pi * turns)
@@ -125,7 +125,7 @@ def _outer_tail(x: float, w: Floats, degrees: Floats, side: float) -> float:
         log_height -= 0.5 * degrees[j] * math.log1p(-2 * w[j] * z)
     if not log_height > -750:
         return 0.0
-    # Many small weights can make the integrand grow on a bent path; on a straight one it never does.
+    # Many small weights can make the integrand grow on a bent path, but never on a straight one.
     integral = math.nan
     for bend in (_BEND, _BEND / 4, _BEND / 20, 0.0):
         if math.isnan(integral):
@@ -133,7 +133,7 @@ def _outer_tail(x: float, w: Floats, degrees: Floats, side: float) -> float:
     return min(max(math.exp(log_height) * integral * width / abs(z) / math.pi, 0.0), 1.0)
 
 
-@entry_point(types.float64, types.float64[::1])
+@entry_point(types.float64, VECTOR)
 def upper_tail(x: float, weights: Floats) -> float:
     """`weighted_chi2_sf` without its checks. Equal weights cost least side by side."""
     unit = 0.0

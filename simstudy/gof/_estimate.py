@@ -1,0 +1,45 @@
+"""The maximum likelihood estimate in the engine's own terms, before it is dressed for callers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simstudy.gof._families import Model
+from simstudy.gof._mixture import Mixture
+from simstudy.gof._observations import Observations
+from simstudy.gof._search import search
+from simstudy.gof._types import Floats
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Estimate:
+    observations: Observations
+    mixture: Mixture
+    slopes: Floats
+    ending: int
+    loglik: float
+    """Of y, like the next two."""
+    single_loglik: float
+    """The best that one component does alone."""
+    highest_loglik: float
+    """The best seen anywhere, regular or not."""
+
+    @property
+    def n(self) -> int:
+        return int(self.observations.data.n)
+
+    @property
+    def likelihood_ratio(self) -> float:
+        """Twice what the second component adds to the log-likelihood."""
+        return 2 * (self.loglik - self.single_loglik)
+
+    def observed_information(self) -> Floats:
+        """The paper's −H/n."""
+        lower = self.slopes[:5]
+        return (np.diag(lower.diagonal()) - lower - lower.T) / self.n
+
+
+def estimate(observations: Observations, model: Model) -> Estimate:
+    theta, slopes, loglik, ending, single, highest = search(*observations.data, model.loops)
+    mixture = Mixture(model, observations.axis, theta)
+    return Estimate(observations, mixture, slopes, ending, loglik, single, highest)

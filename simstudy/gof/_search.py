@@ -1,0 +1,130 @@
+"""Finding the highest regular maximum: many climbs on a coarse sample, a few on the whole."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from simstudy.gof._binning import coarsen, moments
+from simstudy.gof._compile import LOOPS, VECTOR, entry_point, helper
+from simstudy.gof._likelihood import Scratch, evaluate, new_scratch
+from simstudy.gof._newton import INTERIOR, KNOWN, ON_BOUND, UNFINISHED, Goal, climb
+from simstudy.gof._observations import Data
+from simstudy.gof._regularity import LOG_RATIO, LOG_SOLID_RATIO, narrow_component_is_solid
+from simstudy.gof._starts import starting_points
+from simstudy.gof._types import Floats, Integers
+
+# One more way to end, beside those of a climb: no mixture beats a single component.
+COINCIDENT = 4
+
+_ROUGH = Goal(gain=1e-3, passes=50, log_ratio=LOG_RATIO)
+_EXACT = Goal(gain=1e-10, passes=200, log_ratio=LOG_RATIO)
+_EXACT_AND_SOLID = Goal(gain=1e-10, passes=200, log_ratio=LOG_SOLID_RATIO)
+# Binning can misjudge two maxima's log-likelihoods by about this much.
+_BINNING_ERROR = 0.5
+_REAL_GAIN = 1e-6
+
+
+class Summit(NamedTuple):
+    theta: Floats
+    slopes: Floats
+    loglik: float
+    ending: int
+
+
+@helper
+def _summit(data: Data, loops: Integers, start: Floats, goal: Goal, scratch: Scratch) -> Summit:
+    theta = start.copy()
+    loglik, ending = climb(data, loops, theta, goal, np.empty((0, 5)), scratch)
+    return Summit(theta, scratch.slopes.copy(), loglik, ending)
+
+
+@helper
+def finish(data: Data, loops: Integers, start: Floats, scratch: Scratch) -> Summit:
+    """Climb to full precision, and past the usual limit if the narrow component has earned it."""
+    summit = _summit(data, loops, start, _EXACT, scratch)
+    if summit.ending == ON_BOUND and narrow_component_is_solid(summit.theta, data.n):
+        beyond = _summit(data, loops, summit.theta, _EXACT_AND_SOLID, scratch)
+        if beyond.ending == INTERIOR and narrow_component_is_solid(beyond.theta, data.n):
+            return beyond
+    return summit
+
+
+@helper
+def _single(data: Data, coarse: Data, loops: Integers, start: Floats, scratch: Scratch) -> Summit:
+    rough = _summit(coarse, loops, start, _EXACT, scratch)
+    return _summit(data, loops, rough.theta, _EXACT, scratch)
+
+
+@helper
+def _explore(
+    coarse: Data, loops: Integers, starts: Floats, scratch: Scratch
+) -> tuple[Floats, Floats]:
+    """Climb roughly from every start; return the distinct places reached and their heights."""
+    # Components of different families must each have their turn on the slice.
+    turns = 1 if loops[0, 0] == loops[1, 0] else 2
+    places, heights, found = np.empty((turns * len(starts), 5)), np.empty(turns * len(starts)), 0
+    for row in range(len(starts)):
+        for turn in range(turns):
+            theta = places[found]
+            for i in range(4):
+                theta[i] = starts[row, (i + 2 * turn) % 4]
+            theta[4] = -starts[row, 4] if turn else starts[row, 4]
+            heights[found], ending = climb(coarse, loops, theta, _ROUGH, places[:found], scratch)
+            found += ending != KNOWN
+    return places[:found], heights[:found]
+
+
+@helper
+def _rank(summit: Summit, single: float) -> tuple[int, float]:
+    """Regular maxima that beat one component come first; then anything, by its height."""
+    return int(summit.ending == INTERIOR and summit.loglik > single + _REAL_GAIN), summit.loglik
+
+
+@helper
+def _best_of(
+    data: Data, loops: Integers, places: Floats, heights: Floats, single: float, scratch: Scratch
+) -> tuple[Summit, float]:
+    """Finish the highest places until the rest cannot win; also return the greatest height seen."""
+    best = Summit(places[0], scratch.slopes, -math.inf, UNFINISHED)
+    highest, to_beat = -math.inf, -math.inf
+    for _ in range(len(places)):
+        row = heights.argmax()
+        if heights[row] < to_beat - _BINNING_ERROR:
+            break
+        summit = finish(data, loops, places[row], scratch)
+        highest = max(highest, summit.loglik)
+        if _rank(summit, single) > _rank(best, single):
+            best = summit
+        if _rank(summit, single)[0]:
+            to_beat = max(to_beat, heights[row])
+        heights[row] = -math.inf
+    return best, highest
+
+
+@entry_point(VECTOR, VECTOR, VECTOR, VECTOR, types.float64, types.float64, LOOPS)
+def search(
+    y: Floats, counts: Floats, lower: Floats, upper: Floats, floor: float, n: float, loops: Integers
+) -> tuple[Floats, Floats, float, int, float, float]:
+    """Fit `Data`'s fields. Return `Summit`'s, one component's height, and the greatest seen."""
+    data, scratch = Data(y, counts, lower, upper, floor, n), new_scratch()
+    mean, sd = moments(data)
+    coarse, start = coarsen(data, sd), np.zeros(5)
+    start[0], start[1] = mean, -math.log(sd)
+    one = _single(data, coarse, loops[:1], start, scratch)
+    if len(loops) == 1:
+        return one.theta, one.slopes, one.loglik, one.ending, one.loglik, one.loglik
+    alike, single = loops[0, 0] == loops[1, 0], one.loglik
+    if not alike:
+        single = max(single, _single(data, coarse, loops[1:], start, scratch).loglik)
+    places, heights = _explore(
+        coarse, loops, starting_points(coarse, loops, one.theta, sd), scratch
+    )
+    best, highest = _best_of(data, loops, places, heights, single, scratch)
+    if alike and not best.loglik > single + _REAL_GAIN:
+        theta, slopes = one.theta, one.slopes
+        theta[2], theta[3] = theta[0], theta[1]
+        evaluate(data, loops, theta, scratch.first, scratch.second, slopes)
+        return theta, slopes, single, COINCIDENT, single, single
+    return best.theta, best.slopes, best.loglik, best.ending, single, highest

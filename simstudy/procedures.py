@@ -1,0 +1,150 @@
+"""Built-in procedures for studies: the goodness-of-fit test, and the tests it is compared with."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from simstudy.gof._asymptotic import statistic_of
+from simstudy.gof._bootstrap import evidence, resampled_evidence
+from simstudy.gof._checks import check_number
+from simstudy.gof._estimate import Estimate, estimate
+from simstudy.gof._families import model_of
+from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe
+from simstudy.gof._observations import observe
+from simstudy.gof._statistics import STATISTICS
+from simstudy.gof._test import Options, verdict
+
+__all__ = ["chi_square", "gof", "ks_table"]
+
+_Z_95 = float(special.ndtri(0.975))
+_LEAST_EXPECTED_COUNT = 5
+
+
+def gof(
+    sample: ArrayLike,
+    rng: np.random.Generator,
+    shared: dict[Any, Any],
+    *,
+    statistic: str = "cvm",
+    method: str = "auto",
+    families: Sequence[str] = TWO_WEIBULLS,
+    resamples: int = 999,
+    resolution: float | None = None,
+    truncated_at: float | None = None,
+    grid_size: int | None = None,
+    negative_eigenvalues: str = "drop",
+    warp_speed: bool = False,
+    intervals: bool = False,
+) -> dict[str, float]:
+    """`gof_test`, with the estimates among its outputs.
+
+    With `warp_speed`, a bootstrap draws one resample and leaves the p-value to the analysis, which
+    pools the cell's resamples. With `intervals`, estimates get standard errors and 95% intervals.
+    """
+    options = Options(statistic, method, resamples, grid_size, negative_eigenvalues)
+    fitted, fit, estimates = _shared_fit(sample, shared, families, resolution, truncated_at)
+    if warp_speed and options.method_for(fitted) == "bootstrap":
+        chosen = STATISTICS[statistic]
+        outputs = {
+            "statistic": statistic_of(fitted, chosen),
+            "warp_observed": evidence(fitted, chosen),
+            "warp_resampled": resampled_evidence(fitted, chosen, rng),
+        }
+    else:
+        found = verdict(fitted, options, rng)
+        outputs = {"statistic": found.statistic, "pvalue": found.pvalue}
+        if found.resamples:
+            outputs["resamples"] = found.resamples
+    return outputs | estimates | (_intervals(fit) if intervals else {})
+
+
+def ks_table(
+    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = TWO_WEIBULLS
+) -> dict[str, float]:
+    """Kolmogorov–Smirnov from the usual table, as if the parameters had not been estimated."""
+    from scipy.stats import kstwo  # Slow to import, and only this procedure needs it.
+
+    fitted, _, _ = _shared_fit(sample, shared, families)
+    distance = statistic_of(fitted, STATISTICS["ks"])
+    return {"statistic": distance, "pvalue": float(kstwo.sf(distance, fitted.n))}
+
+
+def chi_square(
+    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = TWO_WEIBULLS
+) -> dict[str, float]:
+    """Pearson's test on about 2n^0.4 equally likely classes, less a degree for each parameter."""
+    fitted, fit, _ = _shared_fit(sample, shared, families)
+    classes = min(math.ceil(2 * fit.n**0.4), fit.n // _LEAST_EXPECTED_COUNT)
+    degrees = classes - 3 * len(families)
+    if degrees < 1:
+        raise ValueError(f"{fit.n} values fill too few classes for a chi-square test; raise n")
+    z, _ = fitted.mixture.tails(fitted.observations.data.y)
+    counts = np.bincount(np.minimum(z * classes, classes - 1).astype(int), minlength=classes)
+    statistic = float(np.sum((counts - fit.n / classes) ** 2) * classes / fit.n)
+    return {"statistic": statistic, "pvalue": float(special.chdtrc(degrees, statistic))}
+
+
+def _shared_fit(
+    sample: ArrayLike,
+    shared: dict[Any, Any],
+    families: Sequence[str],
+    resolution: float | None = None,
+    truncated_at: float | None = None,
+) -> tuple[Estimate, MixtureFit, dict[str, float]]:
+    """Fit once for all of a replicate's procedures that ask for the same model."""
+    key = (__name__, tuple(families), resolution, truncated_at)
+    if key not in shared:
+        model = model_of(families)
+        fitted = estimate(observe(sample, model.logarithmic, resolution, truncated_at), model)
+        fit = describe(fitted)
+        flags = {"on_bound": float(fit.on_bound), "coincident": float(fit.coincident)}
+        shared[key] = fitted, fit, fit.parameters | {"loglik": fit.loglik} | flags
+    fitted, fit, estimates = shared[key]
+    if not fit.converged:
+        raise RuntimeError("the search for the maximum likelihood did not converge")
+    return fitted, fit, estimates
+
+
+def _intervals(fit: MixtureFit) -> dict[str, float]:
+    """Wald intervals, on the logit scale for weights and the log scale for positive values."""
+    outputs: dict[str, float] = {}
+    errors = fit.standard_errors
+    for name, value in fit.parameters.items():
+        margins = np.array([-_Z_95, _Z_95]) * errors[name]
+        if name.startswith("weight"):
+            ends = special.expit(special.logit(value) + margins / (value * (1 - value)))
+        elif name.startswith("mu"):
+            ends = value + margins
+        else:
+            ends = value * np.exp(np.clip(margins / value, -100, 100))
+        outputs |= {f"{name}_se": errors[name], f"{name}_lower": ends[0], f"{name}_upper": ends[1]}
+    return outputs
+
+
+def _check(
+    *,
+    families: Sequence[str] = TWO_WEIBULLS,
+    resolution: float | None = None,
+    truncated_at: float | None = None,
+    warp_speed: bool = False,
+    intervals: bool = False,
+    **options: Any,
+) -> None:
+    """Refuse bad parameters before a study starts, which also compiles what they need."""
+    Options(**options).check(resolution)
+    if resolution is not None:
+        check_number("resolution", resolution, positive=True)
+    if truncated_at is not None:
+        check_number("truncated_at", truncated_at)
+    for name, flag in (("warp_speed", warp_speed), ("intervals", intervals)):
+        if not isinstance(flag, bool):
+            raise ValueError(f"{name} must be true or false; got {flag!r}")
+    model_of(families)
+
+
+for _procedure in (gof, ks_table, chi_square):
+    vars(_procedure).update(check=_check, prepare=_check)
