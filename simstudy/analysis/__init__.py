@@ -1,0 +1,31 @@
+"""Stored results to measures, tables, figures and the report.
+
+`Column`, `Table` and `split_marks` serve the command line.
+"""
+
+from simstudy.analysis._frames import (
+    estimate_performance,
+    paired_differences,
+    power,
+    rejection_rates,
+    summary,
+    uniformity,
+)
+from simstudy.analysis._montecarlo import replications_needed
+from simstudy.analysis._report import Report, write_report
+from simstudy.analysis._table import Column, Table, split_marks
+
+__all__ = [
+    "Column",
+    "Report",
+    "Table",
+    "estimate_performance",
+    "paired_differences",
+    "power",
+    "rejection_rates",
+    "replications_needed",
+    "split_marks",
+    "summary",
+    "uniformity",
+    "write_report",
+]

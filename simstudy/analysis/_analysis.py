@@ -1,0 +1,114 @@
+"""A study's measures as DataFrames."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simstudy.analysis._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
+from simstudy.analysis._measuring import measure_study
+from simstudy.analysis._montecarlo import holm
+from simstudy.study import Results, StudyError, open_results
+
+Folder = str | os.PathLike[str]
+Levels = float | Iterable[float]
+
+LEVELS = (0.05, 0.01, 0.1)
+# The chance that any cell at all of a calibrated study is called not uniform.
+FAMILY_LEVEL = 0.05
+_MOST_LEVELS = 100
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Every frame of COLUMNS, and `summary`. The first level is the one that tables lead with."""
+
+    results: Results
+    levels: tuple[float, ...]
+    frames: Mapping[str, pd.DataFrame]
+
+    @property
+    def level(self) -> float:
+        return self.levels[0]
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """The summary's rows of procedures that gave a p-value anywhere in the study."""
+        rows = self.frames["summary"]
+        return rows[rows["procedure"].isin(rows["procedure"][rows["pvalue_kind"].notna()])]
+
+    def with_factors(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Put each factor of a grid in a column after the population."""
+        populations = self.results.populations
+        names = dict.fromkeys(name for each in populations.values() for name in each.factors)
+        frame = frame.reset_index(drop=True)
+        for position, name in enumerate(names, 1):
+            values = [populations[each].factors.get(name) for each in frame["population"]]
+            while name in frame or any(name in columns for columns in COLUMNS.values()):
+                name = f"factor_{name}"
+            frame.insert(position, name, pd.Series(values))
+        return frame
+
+
+def analyse(folder: Folder, levels: Levels = LEVELS) -> Analysis:
+    chosen = check_levels(levels)
+    results = open_results(folder)
+    # Users' outputs may be huge or infinite; what cannot be measured comes out as NaN.
+    with np.errstate(all="ignore"):
+        rows = measure_study(results, chosen)
+    frames = {name: pd.DataFrame(rows.pop(name), columns=list(COLUMNS[name])) for name in COLUMNS}
+    tests = frames["uniformity"]
+    tests["ad_pvalue_holm"] = holm(tests["ad_pvalue"].to_numpy(np.float64))
+    tests["uniformity_rejected"] = tests["ad_pvalue_holm"] < FAMILY_LEVEL
+    frames["summary"] = _summarise(results, frames, chosen[0])
+    return Analysis(results, chosen, frames)
+
+
+def check_levels(levels: Levels) -> tuple[float, ...]:
+    given = list(levels) if isinstance(levels, Iterable) else [levels]
+    if not 0 < len(given) <= _MOST_LEVELS:
+        raise StudyError(f"give from 1 to {_MOST_LEVELS} levels, not {len(given)}")
+    for level in given:
+        if not isinstance(level, Real) or not 0 < float(level) < 1:
+            raise StudyError(f"a level lies between 0 and 1, as 0.05 does for 5%; got {level!r}")
+    return tuple(dict.fromkeys(map(float, given)))
+
+
+def _summarise(results: Results, frames: Mapping[str, pd.DataFrame], level: float) -> pd.DataFrame:
+    rows = frames["counts"].assign(level=level)
+    for name, columns in [
+        ("rejections", ("rejection_rate", "rejection_rate_se")),
+        ("uniformity", UNIFORMITY),
+        ("power", ADJUSTMENT),
+    ]:
+        frame = frames[name]
+        frame = frame[frame["level"] == level] if "level" in frame else frame
+        if frame.empty:
+            rows = rows.assign(**dict.fromkeys(columns, np.nan))
+        else:
+            rows = rows.merge(frame[[*KEYS, *columns]], "left", list(KEYS))
+    rows = rows.astype({"clipped": "Int64", "uniformity_rejected": "boolean"})
+    populations = [results.populations[name] for name in rows["population"]]
+    for key in dict.fromkeys(key for each in populations for key in each.published):
+        rows[f"published_{key}"] = [each.published.get(key, np.nan) for each in populations]
+    rows["parameters"] = [describe_parameters(each.parameters) for each in populations]
+    return rows
+
+
+def describe_parameters(parameters: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={describe_value(value)}" for name, value in parameters.items())
+
+
+def describe_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{{describe_parameters(value)}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(describe_value, value))}]"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value, default=str)

@@ -1,0 +1,30 @@
+"""The report's figures. Each draws a bounded number of panels, and its caption says which."""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+
+from simstudy.analysis._analysis import Analysis
+from simstudy.analysis._cell import load_cell
+from simstudy.analysis._figures._density import density_plots
+from simstudy.analysis._figures._ecdf import ecdf_plots
+from simstudy.analysis._figures._heatmap import heat_maps
+from simstudy.analysis._figures._rates import rate_plots
+from simstudy.analysis._figures._sheet import Picture, Plot, house_style, render
+from simstudy.analysis._figures._zip import zip_plots
+
+__all__ = ["Picture", "draw_figures"]
+
+
+def draw_figures(analysis: Analysis) -> list[Picture]:
+    with house_style():
+        return [render(plot) for plot in _plots(analysis)]
+
+
+def _plots(analysis: Analysis) -> Iterator[Plot]:
+    # Figures read again the few cells that they show, one at a time.
+    load = lru_cache(maxsize=1)(partial(load_cell, analysis.results))
+    yield from rate_plots(analysis)
+    yield from ecdf_plots(analysis, load)
+    yield from heat_maps(analysis)
+    yield from zip_plots(analysis, load)
+    yield from density_plots(analysis.results)

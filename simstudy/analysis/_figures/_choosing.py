@@ -1,0 +1,96 @@
+"""Choose what a figure shows when the study has more than would stay readable."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from simstudy.analysis._figures._sheet import STYLES, keys
+from simstudy.analysis._table import printable
+
+Item = TypeVar("Item")
+
+MOST_PANELS = 24
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Rows that go on one sheet, and the procedures that its panels share, if they do."""
+
+    suffix: str
+    rows: pd.DataFrame
+    shared: list[str]
+
+    def legend(self, *, markers: bool = True) -> list[Artist]:
+        return keys(self.shared, markers=markers)
+
+    def procedures(self, axes: Axes, own: pd.DataFrame, *, markers: bool = True) -> list[str]:
+        """In the order of STYLES. A panel with procedures of its own gets its own legend."""
+        if self.shared:
+            return self.shared
+        names = distinct(own["procedure"])[: len(STYLES)]
+        handles = keys(names, markers=markers)
+        axes.legend(handles=handles, loc="upper left", fontsize=6, labelspacing=0.2, borderpad=0)
+        return names
+
+    @property
+    def caveat(self) -> str:
+        most = self.rows.groupby("population")["procedure"].nunique().max()
+        return f" The first {len(STYLES)} procedures are drawn." if most > len(STYLES) else ""
+
+
+def blocks(rows: pd.DataFrame) -> Iterator[Block]:
+    """One block; or, with too many procedures for a legend, the commonest set and the others."""
+    if rows.empty:
+        return
+    names = distinct(rows["procedure"])
+    if len(names) <= len(STYLES):
+        yield Block("", rows, names)
+        return
+    sets = rows.groupby("population")["procedure"].agg(lambda own: tuple(distinct(own)))
+    own_set = sets[rows["population"]].tolist()
+    commonest = Counter(own_set).most_common(1)[0][0]
+    main = pd.Series([set(each) <= set(commonest) for each in own_set], index=rows.index)
+    yield Block("", rows[main], list(commonest[: len(STYLES)]))
+    if not main.all():
+        others = distinct(rows["procedure"][~main])
+        yield Block("-other", rows[~main], others if len(others) <= len(STYLES) else [])
+
+
+def distinct(column: pd.Series) -> list[str]:
+    return list(dict.fromkeys(column.tolist()))
+
+
+def spread(items: Sequence[Item], most: int) -> list[Item]:
+    """All of them, or `most` at even steps from the first to the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(k * (len(items) - 1) / max(most - 1, 1))] for k in range(most)]
+
+
+def shown_of(shown: int, total: int, noun: str) -> str:
+    if shown == total:
+        return ""
+    return f" {shown} of the {total:,} {noun} are drawn, at even steps through the design."
+
+
+def columns_for(panels: int) -> int:
+    """Few rows, evenly filled."""
+    widest = 4 if panels <= 16 and panels != 5 else 6
+    return math.ceil(panels / math.ceil(panels / widest))
+
+
+def panel_title(name: str, rows: pd.DataFrame, detail: str = "") -> str:
+    failed = int(rows["failed"].sum())
+    second_line = "; ".join(filter(None, [detail, f"{failed:,} failed" if failed else ""]))
+    return "\n".join(filter(None, [printable(name), printable(second_line)]))
+
+
+def failures_note(rows: pd.DataFrame) -> str:
+    failed = int(rows["failed"].sum())
+    return f" Failed and left out: {failed:,}." if failed else " No replicate failed."

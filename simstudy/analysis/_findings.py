@@ -1,0 +1,146 @@
+"""What a study found, in a few sentences that are worked out from its measures."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis
+from simstudy.analysis._table import Row, counted, level_text, percent, printable, records
+from simstudy.analysis._test_tables import published_rows
+
+_MOST_NAMED = 8
+
+
+def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
+    counts = analysis.frames["counts"]
+    if not (counts["done"].any() or counts["failed"].any()):
+        return ["No replicate is stored yet. The study's command computes them."]
+    sentences = [
+        *_unfinished(analysis),
+        *(_published(analysis) if against_published else ()),
+        *_power(analysis),
+        *_calibration(analysis, by_procedure=not against_published),
+        *_coverage(analysis),
+        _failures(counts),
+    ]
+    return [printable(sentence) for sentence in sentences]
+
+
+def _unfinished(analysis: Analysis) -> Iterator[str]:
+    counts = analysis.frames["counts"]
+    if missing := int(counts["missing"].sum()):
+        planned = missing + int(counts["done"].sum() + counts["failed"].sum())
+        yield (
+            f"The run is unfinished: {missing:,} of {planned:,} results are missing. "
+            "Every figure here rests on those stored so far."
+        )
+
+
+def _published(analysis: Analysis) -> Iterator[str]:
+    rows = published_rows(analysis).dropna(subset=["published_ad_pvalue", "ad_pvalue"])
+    if rows.empty:
+        return
+    theirs = rows["published_ad_pvalue"] < FAMILY_LEVEL
+    rows = rows.assign(agrees=theirs == rows["uniformity_rejected"].astype(bool))
+    total = rows["population"].nunique()
+    uniform = total - rows["population"][theirs].nunique()
+    yield (
+        f"The published table finds the p-values uniform for {uniform} of "
+        f"{counted(total, 'population')}. A² is random, so verdicts can agree and digits cannot."
+    )
+    for name, own in list(rows.groupby("procedure", sort=False))[:_MOST_NAMED]:
+        tallies = [
+            f"{cell['agrees'].sum()} of {len(cell)} at n = {n:,}" for n, cell in own.groupby("n")
+        ]
+        yield f"With {name}, the verdict is the published one for {_listed(tallies)}."
+
+
+def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
+    rows = analysis.tests.dropna(subset="ad_pvalue")
+    if rows.empty:
+        return
+    yield (
+        f"Under the null, uniformity of the p-values is rejected in "
+        f"{rows['uniformity_rejected'].sum():,} of {counted(len(rows), 'test')} (Anderson–Darling, "
+        f"with Holm's correction). A {level_text(analysis.level)} test rejects "
+        f"{_span(rows, 'rejection_rate')}."
+    )
+    groups = list(rows.groupby("procedure", sort=False))
+    if not by_procedure or len(groups) < 2:
+        return
+    if len(groups) > _MOST_NAMED:
+        most = max(len(own) for _, own in groups)
+        groups = [(name, own) for name, own in groups if 2 * len(own) > most][:_MOST_NAMED]
+    for name, own in groups:
+        yield f"{name}: size {_span(own, 'rejection_rate', where=False)}; {_verdict(own)}."
+    rest = rows[~rows["procedure"].isin([name for name, _ in groups])]
+    if not rest.empty:
+        others = counted(rest["procedure"].nunique(), "other procedure")
+        yield f"{others}: size {_span(rest, 'rejection_rate', where=False)}; {_verdict(rest)}."
+
+
+def _verdict(rows: pd.DataFrame) -> str:
+    rejected = rows["n"][rows["uniformity_rejected"].astype(bool)]
+    if rejected.empty:
+        return "uniformity is not rejected"
+    bounded = rejected.max() < rows["n"].max()
+    tail = f", none above n = {rejected.max():,}" if bounded else ""
+    return f"not uniform in {len(rejected):,} of {counted(len(rows), 'cell')}{tail}"
+
+
+def _power(analysis: Analysis) -> Iterator[str]:
+    rows = analysis.tests[~analysis.tests["under_null"]].dropna(subset="rejection_rate")
+    if rows.empty:
+        return
+    level = level_text(analysis.level)
+    yield f"Against the alternatives, a {level} test rejects {_span(rows, 'rejection_rate')}."
+    # Only cells that every procedure shares can rank them.
+    shared = rows.pivot(index=["population", "n"], columns="procedure", values="adjusted_power")
+    shared = shared.dropna(axis=1, how="all").dropna()
+    if shared.shape[1] > 1 and not shared.empty:
+        means = shared.mean().sort_values(ascending=False, kind="stable")
+        ranked = [f"{name} {100 * value:.1f}%" for name, value in means.items()]
+        yield (
+            f"Size-adjusted power, averaged over {counted(len(shared), 'cell')}, is "
+            f"{_listed(ranked)}. The paired differences show which gaps exceed Monte Carlo error."
+        )
+
+
+def _coverage(analysis: Analysis) -> Iterator[str]:
+    rows = analysis.frames["estimates"].dropna(subset="coverage")
+    if not rows.empty:
+        yield f"95% intervals cover the true value in {_span(rows, 'coverage', lead='')}."
+
+
+def _failures(counts: pd.DataFrame) -> str:
+    failed, warned = int(counts["failed"].sum()), int(counts["warned"].sum())
+    stored = counts["done"] + counts["failed"]
+    warnings = f" {warned:,} gave a warning and are kept." if warned else ""
+    if not failed:
+        return f"None of the {stored.sum():,} results failed.{warnings}"
+    worst = records(counts.loc[[(counts["failed"] / stored).idxmax()]])[0]
+    return (
+        f"{failed:,} of {stored.sum():,} results failed, at worst {worst['failed']:,} of "
+        f"{worst['done'] + worst['failed']:,} ({_place(worst)}). The measures omit them.{warnings}"
+    )
+
+
+def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "from ") -> str:
+    def text(row: Row) -> str:
+        value, _, se = percent(row[name], row[f"{name}_se"], 1).partition(" ")
+        details = [f"SE {se.strip('()')}"] * bool(se) + [_place(row)] * where
+        return f"{value}% ({'; '.join(details)})" if details else f"{value}%"
+
+    low, high = records(rows.loc[[rows[name].idxmin(), rows[name].idxmax()]])
+    return text(low) if len(rows) == 1 else f"{lead}{text(low)} to {text(high)}"
+
+
+def _place(row: Row) -> str:
+    estimand = f"{row['estimand']}, " if "estimand" in row else ""
+    return f"{estimand}{row['procedure']}, {row['population']}, n = {row['n']:,}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    if len(items) > _MOST_NAMED:
+        items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED:,} more"]
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

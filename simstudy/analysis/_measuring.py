@@ -1,0 +1,168 @@
+"""Walk through a study one cell at a time, and keep only rows of measures."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from simstudy.analysis._cell import Trial, load_cell
+from simstudy.analysis._columns import COLUMNS
+from simstudy.analysis._estimates import SUFFIXES
+from simstudy.analysis._montecarlo import Measure, mean, standard_deviation
+from simstudy.analysis._power import (
+    AdjustedPower,
+    Adjustment,
+    adjusted_power,
+    adjustment_from,
+    size_covariance,
+)
+from simstudy.analysis._pvalues import TEST_OUTPUTS, PValues, Scores, rejections
+from simstudy.analysis._size_sources import Key, size_sources
+from simstudy.analysis._uniformity import uniformity
+from simstudy.study import Cell, Results
+
+Row = dict[str, Any]
+
+
+def measure_study(results: Results, levels: tuple[float, ...]) -> dict[str, list[Row]]:
+    """The rows of each frame in COLUMNS, in the order of the study's cells."""
+    walk = _Walk(results, levels)
+    # Null cells go first, since alternatives are adjusted by them.
+    for cell in sorted(results.cells, key=lambda each: not walk.is_null(each)):
+        walk.visit(cell)
+    position = {cell.key: index for index, cell in enumerate(results.cells)}
+    for rows in walk.rows.values():
+        rows.sort(key=lambda row: position[row["population"], row["n"]])
+    return walk.rows
+
+
+class _Walk:
+    def __init__(self, results: Results, levels: tuple[float, ...]) -> None:
+        self.results, self.levels = results, levels
+        self.rows: dict[str, list[Row]] = {name: [] for name in COLUMNS}
+        self._sources = size_sources(results)
+        self._wanted = {(null, n, name) for (_, n, name), null in self._sources.items()}
+        self._adjustments: dict[tuple[Key, float], Adjustment] = {}
+        self._covariances: dict[tuple[frozenset[Key], float], float] = {}
+
+    def is_null(self, cell: Cell) -> bool:
+        return self.results.populations[cell.population].under_null
+
+    def visit(self, cell: Cell) -> None:
+        trials = load_cell(self.results, cell)
+        for name, trial in trials.items():
+            self._describe(cell, name, trial)
+        tests = {name: trial.pvalues for name, trial in trials.items() if trial.pvalues is not None}
+        for level in self.levels:
+            scores = {name: rejections(p, level) for name, p in tests.items()}
+            for name, rejected in scores.items():
+                rate = rejected.measure().columns("rejection_rate")
+                self._add("rejections", cell, name, trials[name], level=level, **rate)
+            self._compare(cell, trials, scores, measure="rejection_rate", level=level)
+            if self.is_null(cell):
+                self._remember_sizes(cell, tests, level)
+            else:
+                self._power(cell, trials, scores, level)
+        self._compare_estimates(cell, trials)
+
+    def _add(self, frame: str, cell: Cell, procedure: str, trial: Trial, /, **values: Any) -> None:
+        failed = trial.outcomes.failed
+        row = {"population": cell.population, "n": cell.n, "procedure": procedure}
+        row |= {"under_null": self.is_null(cell), "done": trial.stored - failed, "failed": failed}
+        self.rows[frame].append(row | values)
+
+    def _describe(self, cell: Cell, name: str, trial: Trial) -> None:
+        """Everything that concerns one procedure alone and depends on no level."""
+
+        def add(frame: str, /, **values: Any) -> None:
+            self._add(frame, cell, name, trial, **values)
+
+        outcomes, p = trial.outcomes, trial.pvalues
+        missing = max(self.results.replications - trial.stored, 0)
+        add("counts", warned=outcomes.warned, missing=missing, pvalue_kind=p and p.kind)
+        for each in outcomes.failures:
+            first = {"count": each.count, "first_replicate": each.replicate}
+            add("failures", status=each.status, message=each.message, **first)
+        if p is not None and self.is_null(cell):
+            test = uniformity(p)
+            found = {"ad_statistic": test.statistic, "ad_pvalue": test.pvalue}
+            add("uniformity", pvalue_kind=p.kind, clipped=test.clipped, **found)
+        for estimand, estimates in trial.estimates.items():
+            found = estimates.performance()
+            failed = trial.stored - (found["estimates"] or found["intervals"])
+            add("estimates", estimand=estimand, failed=failed, **found)
+        known = TEST_OUTPUTS | {stem + suffix for stem in trial.estimates for suffix in SUFFIXES}
+        for output, values in outcomes.outputs.items():
+            if output not in known:
+                finite = values[np.isfinite(values)]
+                found = mean(finite).columns("mean") | standard_deviation(finite).columns("sd")
+                failed = trial.stored - finite.size
+                add("outputs", output=output, values=finite.size, failed=failed, **found)
+
+    def _remember_sizes(self, cell: Cell, tests: Mapping[str, PValues], level: float) -> None:
+        wanted = {key: p for name, p in tests.items() if (key := (*cell.key, name)) in self._wanted}
+        for key, p in wanted.items():
+            self._adjustments[key, level] = adjustment_from(p, level)
+        for a, b in combinations(wanted, 2):
+            self._covariances[frozenset((a, b)), level] = size_covariance(
+                wanted[a], self._adjustments[a, level], wanted[b], self._adjustments[b, level]
+            )
+
+    def _power(
+        self, cell: Cell, trials: Mapping[str, Trial], scores: Mapping[str, Scores], level: float
+    ) -> None:
+        adjusted: dict[str, tuple[Key, AdjustedPower]] = {}
+        for name, rejected in scores.items():
+            found: Row = {"level": level, **rejected.measure().columns("power")}
+            null = (self._sources.get((*cell.key, name), ""), cell.n, name)
+            adjustment, p = self._adjustments.get((null, level)), trials[name].pvalues
+            if adjustment is not None and p is not None:
+                power = adjusted_power(p, adjustment)
+                adjusted[name] = null, power
+                found |= {"size_from": null[0], **adjustment.size.columns("size")}
+                found |= power.measure().columns("adjusted_power")
+            self._add("power", cell, name, trials[name], **found)
+        for first, later in combinations(adjusted, 2):
+            (null_a, a), (null_b, b) = adjusted[later], adjusted[first]
+            covariance = self._covariances.get((frozenset((null_a, null_b)), level), 0.0)
+            pairs = a.scores.minus(b.scores).values.size
+            what = {"measure": "adjusted_power", "level": level}
+            self._add_difference(cell, trials, later, first, a.minus(b, covariance), pairs, what)
+
+    def _compare_estimates(self, cell: Cell, trials: Mapping[str, Trial]) -> None:
+        for estimand in self.results.populations[cell.population].truth:
+            rivals = {
+                k: t.estimates[estimand] for k, t in trials.items() if estimand in t.estimates
+            }
+            # Procedures that share one fit have nothing to compare.
+            if len({estimates.fingerprint for estimates in rivals.values()}) < 2:
+                continue
+            scores = {name: estimates.scores() for name, estimates in rivals.items()}
+            for measure in ("bias", "mse", "coverage"):
+                chosen = {k: s[measure] for k, s in scores.items() if s[measure].values.size}
+                self._compare(cell, trials, chosen, measure=measure, estimand=estimand)
+
+    def _compare(
+        self, cell: Cell, trials: Mapping[str, Trial], scores: Mapping[str, Scores], **what: Any
+    ) -> None:
+        for first, later in combinations(scores, 2):
+            apart = scores[later].minus(scores[first])
+            pairs = apart.values.size
+            self._add_difference(cell, trials, later, first, apart.measure(), pairs, what)
+
+    def _add_difference(
+        self,
+        cell: Cell,
+        trials: Mapping[str, Trial],
+        name: str,
+        minus: str,
+        difference: Measure,
+        pairs: int,
+        what: Row,
+    ) -> None:
+        failed = min(trials[name].stored, trials[minus].stored) - pairs
+        found = {"minus": minus, "pairs": pairs, "failed": failed, **what}
+        self._add(
+            "differences", cell, name, trials[name], **found, **difference.columns("difference")
+        )

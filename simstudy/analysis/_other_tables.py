@@ -1,0 +1,125 @@
+"""Tables of estimates, paired differences, other outputs and failures."""
+
+from simstudy.analysis._analysis import Analysis
+from simstudy.analysis._table import (
+    Column,
+    Row,
+    Table,
+    in_sections,
+    level_text,
+    measured,
+    plain,
+    records,
+)
+from simstudy.analysis._test_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
+
+_MEASURE_NAMES = {
+    "rejection_rate": "Rejected, %",
+    "adjusted_power": "Size-adjusted power, %",
+    "bias": "Bias of {}",
+    "mse": "MSE of {}",
+    "coverage": "Coverage of {}, %",
+}
+
+
+def estimates_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["estimates"]
+    measures = {
+        "bias": "Bias",
+        "empirical_se": "Empirical SE",
+        "model_se": "Model SE",
+        "rmse": "RMSE",
+    }
+
+    def cells(row: Row) -> list[str]:
+        lacking = row["estimates"] - row["intervals"] if row["intervals"] else 0
+        return [
+            f"{row['n']:,}",
+            row["procedure"],
+            *(measured(row[name], row[f"{name}_se"]) for name in measures),
+            rate(analysis, row, "coverage"),
+            f"{row['failed']:,}" + (f" + {lacking:,}" if lacking > 0 else ""),
+        ]
+
+    notes = [
+        f"{BRACKETS} Model SE is the root mean square of the standard errors that the procedure "
+        "reports. Coverage is that of its 95% intervals."
+    ]
+    if ((frame["intervals"] > 0) & (frame["intervals"] < frame["estimates"])).any():
+        notes.append("Under Failed, + counts estimates with no interval, which coverage omits.")
+    if frame["estimand"].eq("weight_1").any():
+        notes.append("Each fit's components are matched to the nearest true ones.")
+    return Table(
+        "estimates",
+        "Estimates against the true values",
+        notes,
+        [SIZE, PROCEDURE, *map(Column, measures.values()), Column("Coverage, %"), FAILED],
+        in_sections(
+            records(frame),
+            lambda row: f"{row['population']}: {row['estimand']} = {plain(row['truth'])}",
+            cells,
+        ),
+        frame,
+    )
+
+
+def differences_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["differences"]
+    main = frame[frame["level"].isna() | (frame["level"] == analysis.level)]
+    first = main.groupby(["population", "n"], sort=False)["minus"].transform("first")
+
+    def heading(row: Row) -> str:
+        return f"{row['population']}: {_MEASURE_NAMES[row['measure']].format(row['estimand'])}"
+
+    def cells(row: Row) -> list[str]:
+        difference = (
+            measured(row["difference"], row["difference_se"])
+            if row["measure"] in ("bias", "mse")
+            else rate(analysis, row, "difference")
+        )
+        pair = f"{row['procedure']} − {row['minus']}"
+        return [f"{row['n']:,}", pair, difference, f"{row['pairs']:,}", f"{row['failed']:,}"]
+
+    notes = [
+        f"Over the samples on which both succeeded; tests are at {level_text(analysis.level)}. "
+        f"{BRACKETS} Each procedure is set against the first; the CSV file has every pair."
+    ]
+    columns = [SIZE, Column("Procedures", numeric=False), Column("Difference"), Column("Pairs")]
+    sections = in_sections(records(main[main["minus"] == first]), heading, cells)
+    title = "Paired differences between procedures"
+    return Table("differences", title, notes, [*columns, FAILED], sections, frame)
+
+
+def outputs_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["outputs"]
+
+    def cells(row: Row) -> list[str]:
+        numbers = [measured(row[name], row[f"{name}_se"]) for name in ("mean", "sd")]
+        return [f"{row['n']:,}", row["procedure"], *numbers, f"{row['failed']:,}"]
+
+    return Table(
+        "outputs",
+        "Other outputs of the procedures",
+        [f"{BRACKETS} A value that is absent, NaN or infinite counts as failed."],
+        [SIZE, PROCEDURE, Column("Mean"), Column("SD"), FAILED],
+        in_sections(records(frame), lambda row: f"{row['population']}: {row['output']}", cells),
+        frame,
+    )
+
+
+def failures_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["failures"]
+
+    def cells(row: Row) -> list[str]:
+        counts = [f"{row['count']:,}", str(row["first_replicate"])]
+        return [f"{row['n']:,}", row["procedure"], row["status"], *counts, row["message"]]
+
+    status, message = Column("Status", numeric=False), Column("Message", numeric=False)
+    return Table(
+        "failures",
+        "Failures and warnings",
+        ["A failed replicate is in no measure. One that only warned is in all of them."],
+        [SIZE, PROCEDURE, status, Column("Count"), Column("First"), message],
+        in_sections(records(frame), lambda row: row["population"], cells),
+        frame,
+    )

@@ -1,0 +1,113 @@
+"""Write a study's summary.csv and its report folder."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from simstudy.analysis import _other_tables, _test_tables
+from simstudy.analysis._analysis import LEVELS, Analysis, Folder, Levels, analyse, check_levels
+from simstudy.analysis._findings import findings
+from simstudy.analysis._formats import latex_document, to_csv, to_latex, to_markdown
+from simstudy.analysis._table import Table
+from simstudy.study import open_results
+
+_LOCK, _DRAFT = ".report-draft.lock", ".report-draft"
+
+
+@dataclass(frozen=True)
+class Report:
+    """Where the page is, what it finds, and the tables that it leads with."""
+
+    page: Path
+    findings: Sequence[str]
+    leading_tables: Sequence[Table]
+
+
+def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:
+    """Write `summary.csv` and replace `report/` in a study's folder, from whatever is stored.
+
+    Rejection rates are given at each of `levels`; the first is that of the summary and figures.
+    """
+    levels = check_levels(levels)
+    root = open_results(folder).folder
+    # Reading under the lock too, the last report to be written is also the most complete.
+    with FileLock(root / _LOCK):
+        analysis, draft = analyse(root, levels), root / _DRAFT
+        _remove(draft)
+        try:
+            report = _write_draft(analysis, draft)
+            _publish(draft, root)
+        finally:
+            _remove(draft)
+    return report
+
+
+def _write_draft(analysis: Analysis, draft: Path) -> Report:
+    # Imported here, so that those who want only DataFrames do not wait for matplotlib.
+    from simstudy.analysis._figures import draw_figures
+    from simstudy.analysis._page import page
+
+    leading, further = _tables(analysis)
+    tables, pictures = leading + further, draw_figures(analysis)
+    found = findings(analysis, against_published=bool(leading) and leading[0].name == "paper")
+    _write(draft / "summary.csv", to_csv(analysis.with_factors(analysis.frames["summary"])))
+    _write(draft / "report/index.html", page(analysis, found, tables, len(leading), pictures))
+    for name, content in _table_files(analysis, tables):
+        _write(draft / "report/tables" / name, content)
+    for picture in pictures:
+        _write(draft / f"report/figures/{picture.name}.png", picture.png)
+        _write(draft / f"report/figures/{picture.name}.pdf", picture.pdf)
+    return Report(draft.parent / "report/index.html", found, leading)
+
+
+def _tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
+    """Those that lead the report, and the others."""
+    builders = (
+        _test_tables.paper_table,
+        _test_tables.size_table,
+        _test_tables.power_table,
+        _test_tables.adjusted_power_table,
+        _test_tables.uniformity_table,
+        _test_tables.levels_table,
+        _other_tables.estimates_table,
+        _other_tables.differences_table,
+        _other_tables.outputs_table,
+        _other_tables.failures_table,
+    )
+    tables = {table.name: table for build in builders if (table := build(analysis)).sections}
+    if "paper" in tables and len(tables["paper"].frame) == len(analysis.tests):
+        names = ["paper"]
+    else:
+        names = [name for name in ("size", "power") if name in tables]
+    names = names or [name for name in ("estimates", "outputs") if name in tables][:1]
+    return [tables.pop(name) for name in names], list(tables.values())
+
+
+def _table_files(analysis: Analysis, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:
+    for table in tables:
+        yield f"{table.name}.csv", to_csv(analysis.with_factors(table.frame))
+        yield f"{table.name}.md", to_markdown(table)
+        yield f"{table.name}.tex", to_latex(table)
+    if tables:
+        yield "all.tex", latex_document(tables)
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def _publish(draft: Path, root: Path) -> None:
+    """By renaming, so that nobody meets half a file or the files of two reports together."""
+    old = root / "report"
+    if old.exists() or old.is_symlink():
+        old.rename(draft / "old")
+    (draft / "report").rename(old)
+    (draft / "summary.csv").replace(root / "summary.csv")
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
