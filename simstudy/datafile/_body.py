@@ -1,0 +1,134 @@
+"""Walk the rows below the header, and account for every one of them."""
+
+import re
+from collections import Counter, deque
+from dataclasses import dataclass, field
+
+from simstudy.datafile._cells import Cell, Kind, Row, is_damaged_number, kind_of, tidy
+from simstudy.datafile._errors import DataFileError, counted, listed, quoted
+from simstudy.datafile._grid import (
+    COMMENT_MARKS,
+    HEAD_ROWS,
+    SPACES,
+    Grid,
+    Numbered,
+    as_text,
+    filled_width,
+    is_blank,
+    is_comment,
+)
+from simstudy.datafile._layout import Layout, looks_like_data
+from simstudy.datafile._records import Finding
+
+_SUMMARY = re.compile(
+    r"(grand |sub-?)?(totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median"
+    r"|min(imum)?|max(imum)?|count|n|sd|std\.? ?(dev\w*)?|stdev)\s*[:=]?",
+    re.I,
+)
+_TOTALS = frozenset({"Total", "TOTAL", "total", "Subtotal", "Sum", "Summe"})
+_LONGEST_FOOTER = 30
+
+
+@dataclass
+class Body:
+    """The cells of one column, with what was passed over on the way."""
+
+    cells: list[Cell] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    tail: deque[Numbered] = field(default_factory=lambda: deque(maxlen=HEAD_ROWS))
+    left_out: Counter[str] = field(default_factory=Counter)
+    ragged: list[tuple[int, int]] = field(default_factory=list)  # line, number of fields
+    findings: list[Finding] = field(default_factory=list)
+
+
+def read_body(grid: Grid, layout: Layout, index: int) -> Body:
+    body = Body()
+    widths = _usual_widths(grid, layout, index)
+    header_rows = {tuple(row) for _, row in layout.above if not looks_like_data(row, layout.kinds)}
+    # Only rows that start in one of these ways need a closer look, which keeps long files quick.
+    odd_starts = {"", " ", "\x00", "\x1a", "\xa0", *(mark[0] for mark in COMMENT_MARKS)}
+    odd_cells = _TOTALS | {row[0] for row in header_rows}
+    for numbered in grid.rows():
+        line, row = numbered
+        if line < layout.first_line:
+            continue
+        first = row[0] if row else ""
+        odd = isinstance(first, str) and (first[:1] in odd_starts or first in odd_cells)
+        if odd and (reason := _reason_to_skip(row, header_rows)):
+            body.left_out[reason] += 1
+            continue
+        if len(row) in widths or _is_padded(row, widths, grid):
+            body.cells.append(row[index])
+        else:
+            body.cells.append(float("nan"))
+            body.ragged.append((line, len(row)))
+        body.lines.append(line)
+        body.tail.append(numbered)
+    _drop_footer(body, layout)
+    _report_ragged(body, len(layout.kinds))
+    return body
+
+
+def _usual_widths(grid: Grid, layout: Layout, index: int) -> range:
+    """A row may lack text at its end, but with any other width its values may have shifted."""
+    width = len(layout.kinds)
+    if grid.delimiter == SPACES:
+        return range(width, width + 1)
+    last_number = max(i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER or i == index)
+    return range(last_number + 1, width + 1)
+
+
+def _is_padded(row: Row, widths: range, grid: Grid) -> bool:
+    return grid.delimiter != SPACES and filled_width(row) < widths.stop <= len(row)
+
+
+def _reason_to_skip(row: Row, header_rows: set[tuple[Cell, ...]]) -> str | None:
+    if is_blank(row):
+        return "blank"
+    if is_comment(row[0]):
+        return "comment"
+    if tuple(row) in header_rows:
+        return "repeated header"
+    return "total" if row[0] in _TOTALS and len(row) > 1 else None
+
+
+def _drop_footer(body: Body, layout: Layout) -> None:
+    labels = {cell for row in layout.body[:-_LONGEST_FOOTER] or layout.body[:3] for cell in row}
+    footer: list[Numbered] = []
+    while body.tail and len(footer) < _LONGEST_FOOTER:
+        if not _is_footer(body.tail[-1][1], layout, labels):
+            break
+        footer.insert(0, body.tail.pop())
+        body.cells.pop()
+        line = body.lines.pop()
+        if body.ragged and body.ragged[-1][0] == line:
+            body.ragged.pop()
+    if footer:
+        body.left_out["footer"] = len(footer)
+        shown = listed([f"line {line:,} ({quoted(as_text(row))})" for line, row in footer], 3)
+        message = f"Left out as a footer: {shown}."
+        body.findings.append(Finding("a footer", message, undermines=False))
+
+
+def _is_footer(row: Row, layout: Layout, labels: set[Cell]) -> bool:
+    words = [cell for cell in row if kind_of(cell) is Kind.TEXT and cell not in labels]
+    if any(_SUMMARY.fullmatch(str(tidy(word))) for word in words):
+        return True
+    if not words or any(map(is_damaged_number, words)):
+        return False
+    return not looks_like_data(row, layout.kinds) or filled_width(row) > len(layout.kinds)
+
+
+def _report_ragged(body: Body, width: int) -> None:
+    if not body.ragged:
+        return
+    body.left_out["wrong number of fields"] = len(body.ragged)
+    shown = ", ".join(f"line {line:,} has {fields}" for line, fields in body.ragged[:3])
+    cause = (
+        f"The table has {counted(width, 'field')} a row, but not in "
+        f"{counted(len(body.ragged), 'row')} ({shown}), where values may have shifted."
+    )
+    mend = "Give every row the same fields, and quote any value that holds the separator."
+    if len(body.ragged) > max(3, 0.1 * len(body.cells)):
+        raise DataFileError(f"{cause[0].lower()}{cause[1:]} {mend}")
+    body.findings.append(Finding("uneven rows", f"{cause} They are left out. {mend}"))
