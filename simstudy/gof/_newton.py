@@ -47,6 +47,13 @@ def _solve(factor: Floats, size: int, step: Floats) -> bool:
     return True
 
 
+@inlined
+def _ratio_push(slopes: Floats, weight: float) -> float:
+    """The slope towards a sharper first component, in the direction that `move_inside` undoes."""
+    push: float = slopes[GRADIENT, 1] * (1 - weight) - slopes[GRADIENT, 3] * weight
+    return push
+
+
 @helper
 def _damped_step(
     scratch: Scratch, pair: bool, n: float, weight: float, holds: tuple[bool, bool], damping: float
@@ -63,15 +70,24 @@ def _damped_step(
             for j in range(5):
                 factor[i, j] = -slopes[i, j]
             factor[i, i] += amount * metric[i]
+        # A limit is held by a stiff spring, relieved of the push that the limit itself bears.
         if holds[0]:
+            push = _ratio_push(slopes, weight)
+            factor[GRADIENT, 1] -= push
+            factor[GRADIENT, 3] += push
             factor[1, 1] += _STIFF * n
             factor[3, 3] += _STIFF * n
             factor[3, 1] -= _STIFF * n
         if holds[1]:
+            factor[GRADIENT, 4] = 0.0
             factor[4, 4] += _STIFF * n
         if _solve(factor, 5, step) if pair else _solve(factor, 2, step):
             break
         amount = 2.5 * amount if amount else max(damping / 4, 1e-6)
+    if holds[0]:
+        step[1] = step[3] = step[1] * weight + step[3] * (1 - weight)
+    if holds[1]:
+        step[4] = 0.0
     return amount
 
 
@@ -125,9 +141,8 @@ def climb(
     for _ in range(goal.passes):
         if moved:
             gap, weight = theta[1] - theta[3], 1 / (1 + exp(-theta[4])) if pair else 1.0
-            uphill = slopes[GRADIENT, 1] * (1 - weight) - slopes[GRADIENT, 3] * weight
             holds = (
-                pair and _pushes(gap, goal.log_ratio, uphill),
+                pair and _pushes(gap, goal.log_ratio, _ratio_push(slopes, weight)),
                 pair and _pushes(theta[4], logit, slopes[GRADIENT, 4]),
             )
             while True:
