@@ -17,7 +17,7 @@ from simstudy.datafile._grid import (
     is_blank,
     is_comment,
 )
-from simstudy.datafile._layout import Layout, looks_like_data
+from simstudy.datafile._layout import Layout, count_unlabelled, looks_like_data
 from simstudy.datafile._records import Finding
 
 _SUMMARY = re.compile(
@@ -64,7 +64,7 @@ def read_body(grid: Grid, layout: Layout, index: int) -> Body:
             body.ragged.append((line, len(row)))
         body.lines.append(line)
         body.tail.append(numbered)
-    _drop_footer(body, layout)
+    _drop_footer(body, layout, index)
     _report_ragged(body, len(layout.kinds))
     return body
 
@@ -92,11 +92,14 @@ def _reason_to_skip(row: Row, header_rows: set[tuple[Cell, ...]]) -> str | None:
     return "total" if row[0] in _TOTALS and len(row) > 1 else None
 
 
-def _drop_footer(body: Body, layout: Layout) -> None:
+def _drop_footer(body: Body, layout: Layout, index: int) -> None:
     labels = {cell for row in layout.body[:-_LONGEST_FOOTER] or layout.body[:3] for cell in row}
+    # A total may have no label, and differ from the data only in lacking its date or name.
+    labelled = index > 0 and layout.kinds[0] in (Kind.STAMP, Kind.TEXT)
+    unlabelled = count_unlabelled([row for _, row in reversed(body.tail)]) if labelled else 0
     footer: list[Numbered] = []
     while body.tail and len(footer) < _LONGEST_FOOTER:
-        if not _is_footer(body.tail[-1][1], layout, labels):
+        if len(footer) >= unlabelled and not _is_footer(body.tail[-1][1], layout, labels):
             break
         footer.insert(0, body.tail.pop())
         body.cells.pop()

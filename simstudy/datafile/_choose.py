@@ -3,7 +3,7 @@
 import unicodedata
 
 from simstudy.datafile._cells import Kind, tidy
-from simstudy.datafile._errors import DataFileError, listed, printable, quoted
+from simstudy.datafile._errors import DataFileError, counted, listed, printable, quoted
 from simstudy.datafile._grid import as_text
 from simstudy.datafile._layout import Layout
 
@@ -74,7 +74,7 @@ def _menu(layout: Layout, indices: list[int]) -> str:
     if layout.above and not layout.headers:
         line, row = layout.above[-1]
         lines.append(
-            f"Line {line:,} ({quoted(as_text(row))}) has {len(row)} fields and the data have "
-            f"{len(layout.kinds)}, so it gives no names. Check that no value is split in two."
+            f"Line {line:,} ({quoted(as_text(row))}) has {counted(len(row), 'field')} and the "
+            f"data have {len(layout.kinds)}, so it gives no names. Is a value split in two?"
         )
     return "".join("\n" + line for line in lines)

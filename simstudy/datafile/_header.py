@@ -90,6 +90,12 @@ def likely_headers(
         names = _names_in(row, len(kinds), grid)
         if len(names) == len(kinds) - 1 > 0 and grid.delimiter and _has_row_names(body):
             names = ("", *names)
+        if (
+            grid.delimiter == SPACES
+            and len(names) == len(kinds) - 1
+            and kinds[1] is kinds[0] is Kind.STAMP
+        ):
+            names = (names[0], "", *names[1:])  # one name for the date and the time
         if len(names) < needed or (grid.delimiter == SPACES and len(names) != len(kinds)):
             continue
         words = {name for name in names[: len(kinds)] if name and not _UNIT.fullmatch(name)}

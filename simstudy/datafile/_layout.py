@@ -19,6 +19,7 @@ from simstudy.datafile._header import given_header, likely_headers, refuse_numer
 from simstudy.datafile._records import Finding
 
 _MAX_COLUMNS = 20_000
+_LONGEST_SEARCH = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,7 @@ class Layout:
 
 def find_layout(grid: Grid, header_line: int | None) -> Layout:
     """`header_line` is the line with the names, 0 if there is none, or None to find out."""
-    rows = (numbered for numbered in grid.rows() if not is_blank(numbered[1]))
-    head: list[Numbered] = []
-    for line, row in rows:
-        if len(row) > _MAX_COLUMNS:
-            raise DataFileError(
-                f"line {line:,} has {len(row):,} fields. Put the values in a column, not a row."
-            )
-        head.append((line, row))
-        if line >= (header_line or 0) + HEAD_ROWS and len(head) >= 50:
-            break
+    head = _head(grid, header_line or 0)
     if head and head[0][0] == 0:
         return _layout_of_named_columns(head)
 
@@ -58,10 +50,13 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
         raise DataFileError(_no_numbers(head, header_line))
     if header_line == 0:
         start = 0
+    elif Kind.STAMP in kinds[:1] and count_unlabelled([row for _, row in below[start:]]) == 1:
+        start += 1  # heights or channel numbers under the names
     first_line = below[start][0]
     above = tuple((n, row) for n, row in head if n < first_line)
     body = tuple(row for _, row in below[start:])
     if header_line is None:
+        _refuse_data_above(above)
         refuse_numeric_title(first_line, body, kinds, has_header=bool(above))
         headers = likely_headers(above, body, kinds, grid)
     else:
@@ -70,6 +65,36 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     kinds += (Kind.MISSING,) * (width - len(kinds))
     headers = [(*names, *[""] * width)[:width] for names in headers]
     return Layout(kinds, tuple(headers), first_line, above, body)
+
+
+def _head(grid: Grid, header_line: int) -> list[Numbered]:
+    """The first rows that are not blank, reaching well past the first one with a number."""
+    head: list[Numbered] = []
+    end = _LONGEST_SEARCH
+    for line, row in grid.rows():
+        if len(row) > _MAX_COLUMNS:
+            raise DataFileError(
+                f"line {line:,} has {len(row):,} fields. Put the values in a column, not a row."
+            )
+        if is_blank(row):
+            continue
+        head.append((line, row))
+        if end == _LONGEST_SEARCH and line > header_line and Kind.NUMBER in map(kind_of, row):
+            end = min(len(head) + HEAD_ROWS, _LONGEST_SEARCH - 1)
+        if len(head) >= end:
+            break
+    return head
+
+
+def _refuse_data_above(above: Sequence[Numbered]) -> None:
+    """Many rows of numbers are no title, even if they differ from the rows below."""
+    lines = [line for line, row in above if all(kind_of(cell) is not Kind.TEXT for cell in row)]
+    if len(lines) >= 5:
+        raise DataFileError(
+            f"lines {lines[0]:,} to {lines[-1]:,} hold numbers in another layout than the lines "
+            f"below them. Give every row the same fields, or pass --header {above[-1][0]} to "
+            "read only the lines below."
+        )
 
 
 def report_skipped_lines(layout: Layout) -> Iterator[Finding]:
@@ -136,6 +161,13 @@ def looks_like_data(row: Row, kinds: Sequence[Kind]) -> bool:
         return dates[0] is Kind.STAMP
     balance = 2 * sum(agreement) - len(agreement)
     return balance > 0 or (balance == 0 and agreement[0])
+
+
+def count_unlabelled(rows: Sequence[Row]) -> int:
+    """How many leading rows lack the first field, if every one of the many after them has it."""
+    empty = [is_blank(row[:1]) for row in rows]
+    count = sum(empty)
+    return count if all(empty[:count]) and count <= min(5, len(rows) / 5) else 0
 
 
 def _starts_data(row: Row, kinds: Sequence[Kind], grid: Grid) -> bool:

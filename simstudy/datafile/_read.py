@@ -41,7 +41,7 @@ def read_column(
     missing: Sequence[str] = (),
 ) -> Column:
     """Read `column` from the file at `source`, or from standard input if that is "-"."""
-    grid = _open(fetch(source), column, sheet, decimal)
+    grid = _open(fetch(source), column, sheet, header, decimal)
     layout = find_layout(grid, header)
     index = choose_column(layout, column)
     body = read_body(grid, layout, index)
@@ -73,7 +73,9 @@ def read_column(
     )
 
 
-def _open(data: bytes, column: str | None, sheet: str | None, decimal: Decimal | None) -> Grid:
+def _open(
+    data: bytes, column: str | None, sheet: str | None, header: int | None, decimal: Decimal | None
+) -> Grid:
     """Go by what the file holds, since extensions mislead and standard input has none."""
     if data.startswith(WORKBOOK_MARKS):
         return workbook_grid(data, sheet)
@@ -83,7 +85,7 @@ def _open(data: bytes, column: str | None, sheet: str | None, decimal: Decimal |
         from simstudy.datafile._parquet import parquet_grid
 
         return parquet_grid(data)
-    return text_grid(as_utf8(data, expected=column), decimal)
+    return text_grid(as_utf8(data, expected=column), decimal, header)
 
 
 def _leave_out_non_numbers(

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from simstudy.datafile._bytes import check_rows
 from simstudy.datafile._cells import Decimal, Kind, Row, is_number, kind_of
@@ -16,7 +16,7 @@ _FEWEST_IN_A_LIST = 6
 _LONGEST_LINE = 20_000_000
 
 
-def text_grid(data: bytes, decimal: Decimal | None) -> Grid:
+def text_grid(data: bytes, decimal: Decimal | None, header_line: int | None) -> Grid:
     """The rows of UTF-8 text."""
     breaks = max(data.count(b"\n"), data.count(b"\r"))
     check_rows(breaks)
@@ -25,11 +25,14 @@ def text_grid(data: bytes, decimal: Decimal | None) -> Grid:
     if re.match(rb'\s*(\{\s*"|\[\s*[\[{\d\-]+\s*["\d.,]|<\?xml|<!doctype|<html)', data[:200], re.I):
         raise DataFileError("this is JSON, XML or HTML, not a table. Save the data as CSV.")
 
-    head = [line.rstrip("\n") for line in islice(_lines(data), HEAD_ROWS)]
+    skipped = min(max((header_line or 0) - 1, 0), breaks + 1)
+    head = [line.rstrip("\n") for line in islice(_lines(data), skipped, skipped + HEAD_ROWS)]
     content = [line for line in head if line.strip() and not is_comment(line)]
-    if len(content) == 1 and breaks < HEAD_ROWS and (values := _as_list(content[0])):
-        line = head.index(content[0]) + 1
-        return Grid(lambda: ((line, [value]) for value in values))
+    one_line = len(content) == 1 or (len(content) == 2 and content[0].strip().isidentifier())
+    if one_line and breaks < HEAD_ROWS and (values := _as_list(content[-1])):
+        *name, line = (skipped + head.index(text) + 1 for text in content)
+        rows = [*((n, [content[0]]) for n in name), *((line, [value]) for value in values)]
+        return Grid(lambda: iter(rows))
     delimiter = _find_delimiter(content, decimal)
     return Grid(lambda: _split(_lines(data), delimiter), delimiter)
 
@@ -97,7 +100,7 @@ def _find_delimiter(content: list[str], decimal: Decimal | None) -> str | None:
     for delimiter in ("\t", ";", "|", ",", SPACES):
         rows = [_fields(line, delimiter) for line in body]
         split = [row for row in rows if len(row) > 1 and _has_data(row)]
-        if 2 * len(split) <= len(rows) and not _has_sparse_notes(content, split, delimiter):
+        if 2 * len(split) <= len(rows) and not _has_sparse_columns(content, split, delimiter):
             continue
         if delimiter == "," and _commas_are_in_numbers(content, body, decimal):
             continue
@@ -107,11 +110,15 @@ def _find_delimiter(content: list[str], decimal: Decimal | None) -> str | None:
     return None
 
 
-def _has_sparse_notes(content: list[str], split: list[Row], delimiter: str) -> bool:
-    """True if the header names a second column, which holds a word on just a few rows."""
+def _has_sparse_columns(content: list[str], split: list[Row], delimiter: str) -> bool:
+    """True if the header names further columns, which only some rows fill."""
     return (
         delimiter != SPACES
-        and any(kind_of(row[0]) is Kind.NUMBER and not _has_data(row[1:]) for row in split)
+        and any(
+            kind_of(row[0]) is Kind.NUMBER
+            and kind_of(delimiter.join(map(str, row))) is not Kind.NUMBER
+            for row in split
+        )
         and delimiter in content[0]
     )
 
@@ -131,20 +138,30 @@ def _commas_are_in_numbers(content: list[str], body: list[str], decimal: Decimal
     usual = commas.most_common(1)[0][0]
     above = content[: next(i for i, line in enumerate(content) if _commas_fit_numbers(line))]
     names = [line for line in above if line.count(",") >= usual]
+    # "Speed, m/s" may be one name, but "hours,status" is two.
+    if names and ", " not in names[-1] and not (decimal == "comma" and " " in names[-1].strip()):
+        return False
     if decimal == "comma":
         return True
-    # "Speed, m/s" may be one name, but "hours,status" is two.
-    if any(", " not in line for line in names):
-        return False
     if decimal == "point":
         words = [word for line in numeric for word in line.split() if "," in word]
         return not names and all(is_number(word, "point") for word in words)
-    if not names and (above or commas[usual] < 0.98 * commas.total()):
+    uneven = commas[usual] < 0.98 * commas.total()
+    if not names and (uneven or (above and not _look_like_two_columns(numeric))):
         return True
     raise DataFileError(
         f"a line such as {quoted(numeric[0])} can be read in two ways. Pass --decimal comma if "
         "its comma is a decimal mark, or --decimal point if it separates columns or thousands."
     )
+
+
+def _look_like_two_columns(lines: list[str]) -> bool:
+    """Row numbers before the comma, or a status after it: the line above is then a title."""
+    before, _, after = zip(*(line.strip().partition(",") for line in lines), strict=True)
+    counting = all(map(str.isdecimal, before)) and all(
+        int(second) == int(first) + 1 for first, second in pairwise(before)
+    )
+    return len(lines) > 3 and (counting or set(after) <= {"0", "1", "2"})
 
 
 def _commas_fit_numbers(line: str) -> bool:

@@ -58,6 +58,9 @@ ONE_NUMERIC_COLUMN = {
     "comments": "# logger 12\n" + CSV + "# end, 12 rows\n",
     "totals": CSV + "Total,1303.825\nMean,108.65\n",
     "totals beside text": "site,speed\n" + rows("s{i},{p}") + "Average,108.65\n",
+    "unlabelled mean": CSV + ",108.65\n",
+    "height under the name": CSV.replace("speed\n", "speed\n,10\n"),
+    "name over one line": "speed\n" + ", ".join(map(str, VALUES)),
     "closing words": rows("{p}") + "End of data\n",
     "two files joined": CSV.replace("2024-01-07", "date,speed\n2024-01-07"),
     "pandas index": ",speed\n" + rows("{i},{p}"),
@@ -86,6 +89,10 @@ NAMED = {
     + rows('"2024-01-01 00:{i:02}:00",{i},{p}'),
     "hash and space": "# n speed\n" + rows("{i} {p}"),
     "units among spaces": "day  Speed (m/s)\n" + rows("{i}  {p}"),
+    "date and time among spaces": "timestamp speed\n" + rows("2024-01-01 10:{i:02} {p}"),
+    "shorter second column": "speed,other\n"
+    + rows("{p},1.5", VALUES[:5])
+    + rows("{p}", VALUES[5:]),
     "padded names": "day , SPEED \n" + rows("{i}, {p}"),
 }
 
@@ -141,6 +148,12 @@ AMBIGUOUS = {
     "heights as names": ("10,40\n" + rows("{v:.3f},1.50"), {"header": 1, "column": "10"}, VALUES),
     "number above the name": ("7.5\nspeed\n" + rows("{p}"), {"header": 2}, VALUES),
     "settings like data": ("height,40\nsite,speed\n" + rows("a,{p}"), {"header": 2}, VALUES),
+    "title over two columns": (
+        "Test\n" + rows("7{i},1"),
+        {"decimal": "point", "column": "1"},
+        [*range(71, 80), 710, 711, 712],
+    ),
+    "two layouts": (rows("{i}", VALUES[:6]) + "a;b;x\n" + rows("u;v;{p}"), {"header": 7}, VALUES),
     "several columns": ("a,b\n" + rows("{i},{p}"), {"column": "b"}, VALUES),
 }
 
@@ -171,6 +184,11 @@ def test_columns_of_one_name_are_chosen_by_number(read):
     with pytest.raises(DataFileError, match="2 columns are called 'x'"):
         read(content, column="x")
     assert present(read(content, column="2")) == VALUES
+
+
+def test_data_after_a_long_outage(read):
+    column = read("speed\n" + "NA\n" * 3000 + rows("{p}"))
+    assert (present(column), column.left_out["missing"]) == (VALUES, 3000)
 
 
 def test_exact_case_wins(read):
