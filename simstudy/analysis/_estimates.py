@@ -120,8 +120,8 @@ def match_components(
     for stem, suffix in itertools.product(stems[0], SUFFIXES):
         names = [f"{stem}_{k}{suffix}" for k in labels]
         if all(name in outputs for name in names):
-            stacked = np.array([outputs[name] for name in names])
-            matched.update(zip(names, np.take_along_axis(stacked, best.T, axis=0), strict=True))
+            stacked = [outputs[name] for name in names]
+            matched |= {name: np.choose(best[:, k], stacked) for k, name in enumerate(names)}
     return matched
 
 

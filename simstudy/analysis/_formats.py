@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import cache
 
 import pandas as pd
 
@@ -144,12 +145,13 @@ def _latex(text: str) -> str:
     return "".join(map(_latex_character, composed(text).replace("--", "-\0-")))
 
 
+@cache
 def _latex_character(character: str) -> str:
     """What pdfLaTeX cannot set without further packages is spelt as its code point."""
     if character == "\0":
         return "{}"
     if character in _LATEX:
         return _LATEX[character]
-    letter, *accents = unicodedata.normalize("NFD", character)
-    western = ord(character) < 0x100 and letter.isascii() and _ACCENTS.issuperset(accents)
+    parts = unicodedata.normalize("NFD", character)
+    western = ord(character) < 0x100 and parts[0].isascii() and _ACCENTS.issuperset(parts[1:])
     return character if western or character in "ßæÆøØœŒłŁčČšŠžŽ" else _latex(code_point(character))

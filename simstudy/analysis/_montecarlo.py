@@ -59,7 +59,7 @@ def holm(pvalues: Floats) -> Floats:
     order = np.argsort(pvalues, kind="stable")[:tested]
     adjusted = np.full(pvalues.size, np.nan)
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(tested, 0, -1))
-    return np.minimum(adjusted, 1.0)
+    return adjusted.clip(max=1.0)
 
 
 def replications_needed(se: float, *, rate: float | None = None, sd: float | None = None) -> int:

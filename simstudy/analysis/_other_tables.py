@@ -11,7 +11,7 @@ from simstudy.analysis._table import (
     plain,
     records,
 )
-from simstudy.analysis._test_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
+from simstudy.analysis._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
 
 _MEASURE_NAMES = {
     "rejection_rate": "Rejected, %",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from simstudy.analysis import _other_tables, _test_tables
+from simstudy.analysis import _other_tables, _pvalue_tables
 from simstudy.analysis._analysis import LEVELS, Analysis, Folder, Levels, analyse, check_levels
 from simstudy.analysis._findings import findings
 from simstudy.analysis._formats import latex_document, to_csv, to_latex, to_markdown
@@ -65,24 +65,25 @@ def _write_draft(analysis: Analysis, draft: Path) -> Report:
 
 def _tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
     """Those that lead the report, and the others."""
-    builders = (
-        _test_tables.paper_table,
-        _test_tables.size_table,
-        _test_tables.power_table,
-        _test_tables.adjusted_power_table,
-        _test_tables.uniformity_table,
-        _test_tables.levels_table,
-        _other_tables.estimates_table,
-        _other_tables.differences_table,
-        _other_tables.outputs_table,
-        _other_tables.failures_table,
-    )
-    tables = {table.name: table for build in builders if (table := build(analysis)).sections}
+    candidates = [
+        _pvalue_tables.paper_table(analysis),
+        *_pvalue_tables.size_tables(analysis),
+        _pvalue_tables.power_table(analysis),
+        _pvalue_tables.adjusted_power_table(analysis),
+        _pvalue_tables.uniformity_table(analysis),
+        _pvalue_tables.levels_table(analysis),
+        _other_tables.estimates_table(analysis),
+        _other_tables.differences_table(analysis),
+        _other_tables.outputs_table(analysis),
+        _other_tables.failures_table(analysis),
+    ]
+    tables = {table.name: table for table in candidates if table.sections}
     if "paper" in tables and len(tables["paper"].frame) == len(analysis.tests):
         names = ["paper"]
     else:
-        names = [name for name in ("size", "power") if name in tables]
-    names = names or [name for name in ("estimates", "outputs") if name in tables][:1]
+        names = [name for name in ("size", "size-other", "power") if name in tables]
+    if not names:
+        names = [name for name in tables if name in ("estimates", "outputs")][:1]
     return [tables.pop(name) for name in names], list(tables.values())
 
 

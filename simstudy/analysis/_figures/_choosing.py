@@ -1,7 +1,6 @@
 """Choose what a figure shows when the study has more than would stay readable."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -11,7 +10,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from simstudy.analysis._figures._sheet import STYLES, keys
+from simstudy.analysis._partition import partition
 from simstudy.analysis._table import printable
+from simstudy.study import Results
 
 Item = TypeVar("Item")
 
@@ -45,21 +46,10 @@ class Block:
 
 
 def blocks(rows: pd.DataFrame) -> Iterator[Block]:
-    """One block; or, with too many procedures for a legend, the commonest set and the others."""
-    if rows.empty:
-        return
-    names = distinct(rows["procedure"])
-    if len(names) <= len(STYLES):
-        yield Block("", rows, names)
-        return
-    sets = rows.groupby("population")["procedure"].agg(lambda own: tuple(distinct(own)))
-    own_set = sets[rows["population"]].tolist()
-    commonest = Counter(own_set).most_common(1)[0][0]
-    main = pd.Series([set(each) <= set(commonest) for each in own_set], index=rows.index)
-    yield Block("", rows[main], list(commonest[: len(STYLES)]))
-    if not main.all():
-        others = distinct(rows["procedure"][~main])
-        yield Block("-other", rows[~main], others if len(others) <= len(STYLES) else [])
+    for suffix, own in partition(rows).items():
+        names = distinct(own["procedure"])
+        one_legend = not suffix or len(names) <= len(STYLES)
+        yield Block(suffix, own, names[: len(STYLES)] if one_legend else [])
 
 
 def distinct(column: pd.Series) -> list[str]:
@@ -83,6 +73,14 @@ def columns_for(panels: int) -> int:
     """Few rows, evenly filled."""
     widest = 4 if panels <= 16 and panels != 5 else 6
     return math.ceil(panels / math.ceil(panels / widest))
+
+
+def short_name(results: Results, name: str) -> str:
+    """Where the whole study is one grid, its factors alone name a population."""
+    group = results.populations[name].group
+    if name.startswith(f"{group}(") and all(p.group == group for p in results.populations.values()):
+        return name[len(group) + 1 : -1]
+    return name
 
 
 def panel_title(name: str, rows: pd.DataFrame, detail: str = "") -> str:

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis._figures._choosing import MOST_PANELS, columns_for, shown_of, spread
+from simstudy.analysis._figures._choosing import (
+    MOST_PANELS,
+    columns_for,
+    short_name,
+    shown_of,
+    spread,
+)
 from simstudy.analysis._figures._sheet import STYLES, Plot, sheet
 from simstudy.analysis._table import printable
 from simstudy.study import Results
@@ -19,7 +25,8 @@ def density_plots(results: Results) -> Iterator[Plot]:
     if not curves:
         return
     titles = [
-        printable(name) + ("" if results.populations[name].under_null else "\nalternative")
+        printable(short_name(results, name))
+        + ("" if results.populations[name].under_null else "\nalternative")
         for name in curves
     ]
     columns = columns_for(len(curves))

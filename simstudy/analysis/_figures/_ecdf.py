@@ -16,13 +16,14 @@ from simstudy.analysis._figures._choosing import (
     distinct,
     failures_note,
     panel_title,
+    short_name,
     shown_of,
     spread,
 )
-from simstudy.analysis._figures._sheet import GUIDE, STYLES, Plot, sheet
+from simstudy.analysis._figures._sheet import GUIDE, LINES, Plot, sheet
 from simstudy.analysis._montecarlo import Floats
 from simstudy.analysis._uniformity import GRID, ecdf_band, ecdf_deviation
-from simstudy.study import Cell
+from simstudy.study import Cell, Results
 
 Load = Callable[[Cell], dict[str, Trial]]
 
@@ -34,11 +35,11 @@ _BAND, _WARP_BAND = "#d2d2d2", "#ececec"
 def ecdf_plots(analysis: Analysis, load: Load) -> Iterator[Plot]:
     rows = analysis.tests[analysis.tests["under_null"]].dropna(subset="rejection_rate")
     for block in blocks(rows):
-        yield _plot(block, {cell.key: cell for cell in analysis.results.cells}, load)
+        yield _plot(analysis.results, block, load)
 
 
-def _plot(block: Block, cells: Mapping[tuple[str, int], Cell], load: Load) -> Plot:
-    rows = block.rows
+def _plot(results: Results, block: Block, load: Load) -> Plot:
+    rows, cells = block.rows, {cell.key: cell for cell in results.cells}
     present = set(zip(rows["population"], rows["n"], strict=True))
     shown, columns = _arrange(distinct(rows["population"]), present)
     panels = [rows[(rows["population"] == name) & (rows["n"] == n)] for name, n in shown]
@@ -47,7 +48,10 @@ def _plot(block: Block, cells: Mapping[tuple[str, int], Cell], load: Load) -> Pl
     bands += [Patch(color=_WARP_BAND, label="warp-speed band")] * bool(warp.any())
     figure, grid = sheet(
         _TITLE,
-        [panel_title(k[0], own, f"n = {k[1]:,}") for k, own in zip(shown, panels, strict=True)],
+        [
+            panel_title(short_name(results, k[0]), own, f"n = {k[1]:,}")
+            for k, own in zip(shown, panels, strict=True)
+        ],
         columns,
         ("p-value", "ECDF minus uniform"),
         legend=[*block.legend(markers=False), *bands],
@@ -91,10 +95,10 @@ def _draw(axes: Axes, trials: Mapping[str, Trial], procedures: Sequence[str]) ->
     """Returns the furthest from zero that anything was drawn."""
     furthest = 0.0
     bands: dict[str, list[tuple[Floats, Floats]]] = {_WARP_BAND: [], _BAND: []}
-    for name, style in zip(procedures, STYLES, strict=False):
+    for name, style in zip(procedures, LINES, strict=False):
         if name in trials and (p := trials[name].pvalues) is not None:
             deviation = ecdf_deviation(p)
-            axes.plot(np.r_[0, GRID, 1], np.r_[0, deviation, 0], **style | {"marker": ""})
+            axes.plot(np.r_[0, GRID, 1], np.r_[0, deviation, 0], **style)
             bands[_WARP_BAND if p.observed.size else _BAND].append(ecdf_band(p))
             furthest = max(furthest, float(np.abs(deviation).max()))
     for colour, found in bands.items():

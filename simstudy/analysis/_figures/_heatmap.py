@@ -100,18 +100,18 @@ def _plot(name: str, title: str, layout: _Layout, level: float, caveat: str) -> 
         right=0.8,
     )
     rates = 100 * rows["rejection_rate"]
-    scale = ScalarMappable(Normalize(0, max(rates.max(), 140 * level)), _COLOURS)
+    top = max(rates.max(), min(140 * level, 100))
     roomy = wide / len(xs) >= 0.3 and high / len(ys) >= 0.12
     numbers = roomy and sum(map(len, shown)) <= _MOST_NUMBERS
     for axes, own in zip(grid, shown, strict=True):
-        _draw(axes, own, xs, ys, scale, numbers=numbers)
+        _draw(axes, own, xs, ys, top, numbers=numbers)
         across = spread(range(len(xs)), _MOST_COLUMN_LABELS)
         down = spread(range(len(ys)), min(int(high / 0.13), _MOST_ROW_LABELS))
         axes.set_xticks(across, [label(xs[i], 24) for i in across], rotation=90 * upright)
         axes.set_yticks(down, [label(ys[i], 24) for i in down])
     box, width = grid[0].get_position(), figure.get_figwidth()
     bar = figure.add_axes((1 - 0.62 / width, box.y0, 0.12 / width, box.height))
-    figure.colorbar(scale, cax=bar)
+    figure.colorbar(ScalarMappable(Normalize(0, top), _COLOURS), cax=bar)
     bar.axhline(100 * level, color="white", linewidth=1.5)
     caption = (
         "The white line on the scale is the nominal level. Monte Carlo standard errors are at "
@@ -123,21 +123,26 @@ def _plot(name: str, title: str, layout: _Layout, level: float, caveat: str) -> 
     return Plot(name, title, caption, figure)
 
 
+def _positions(labels: pd.Series, order: Sequence[str]) -> list[int]:
+    position = {text: index for index, text in enumerate(order)}
+    return [position[text] for text in labels]
+
+
 def _draw(
     axes: Axes,
     rows: pd.DataFrame,
     xs: Sequence[str],
     ys: Sequence[str],
-    scale: ScalarMappable,
+    top: float,
     *,
     numbers: bool,
 ) -> None:
     rates = np.full((len(ys), len(xs)), np.nan)
-    down, across = pd.Index(ys).get_indexer(rows["y"]), pd.Index(xs).get_indexer(rows["x"])
+    down, across = _positions(rows["y"], ys), _positions(rows["x"], xs)
     rates[down, across] = 100 * rows["rejection_rate"]
-    axes.imshow(rates, cmap=scale.cmap, norm=scale.norm, aspect="auto", interpolation="none")
+    axes.imshow(rates, cmap=_COLOURS, vmin=0, vmax=top, aspect="auto", interpolation="none")
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
     for y, x in zip(down, across, strict=True) if numbers else ():
-        colour = "black" if scale.norm(rates[y, x]) > 0.55 else "white"
+        colour = "black" if rates[y, x] > 0.55 * top else "white"
         axes.text(x, y, f"{rates[y, x]:.1f}", color=colour, size=7, ha="center", va="center")

@@ -16,6 +16,7 @@ from simstudy.analysis._figures._choosing import (
     distinct,
     failures_note,
     panel_title,
+    short_name,
     shown_of,
     spread,
 )
@@ -34,16 +35,17 @@ def rate_plots(analysis: Analysis) -> Iterator[Plot]:
     ]:
         for block in blocks(rows[chosen]):
             if block.rows[measure].notna().any():
-                yield _plot(name, title, block, measure, analysis.level)
+                yield _plot(analysis, name, title, block, measure)
 
 
-def _plot(name: str, title: str, block: Block, measure: str, level: float) -> Plot:
+def _plot(analysis: Analysis, name: str, title: str, block: Block, measure: str) -> Plot:
+    level, results = analysis.level, analysis.results
     populations = distinct(block.rows["population"])
     shown = spread(populations, MOST_PANELS)
     panels = [block.rows[block.rows["population"] == each] for each in shown]
     figure, grid = sheet(
         title,
-        list(map(panel_title, shown, panels)),
+        [panel_title(short_name(results, p), own) for p, own in zip(shown, panels, strict=True)],
         columns_for(len(shown)),
         ("Sample size n", "Samples rejected, %"),
         legend=block.legend(),
@@ -81,7 +83,7 @@ def _draw(axes: Axes, rows: pd.DataFrame, procedures: list[str], measure: str) -
         x = place(own["n"]) + step * (index - (len(procedures) - 1) / 2)
         y, half = 100 * own[measure].to_numpy(), 100 * Z95 * own[f"{measure}_se"].to_numpy()
         axes.vlines(x, y - half, y + half, color=style["color"], linewidth=0.8)
-        axes.plot(x, y, **style)
+        axes.plot(x, y, clip_on=False, **style)
     axes.set_xlim(-0.1, 1.1)
     axes.set_xticks(place(sizes), _labels(sizes, place(sizes).tolist()))
 
@@ -90,7 +92,7 @@ def _labels(sizes: list[int], places: list[float]) -> list[str]:
     """Blank where a label would run into the one before it."""
     labels, free_from = [], -np.inf
     for n, place in zip(sizes, places, strict=True):
-        text = f"{n // 1000:,}k" if n % 1000 == 0 else str(n)
+        text = f"{n // 1000:,}k" if n % 1000 == 0 and len(sizes) > 3 else f"{n:,}"
         half = 0.023 * len(text) + 0.008
         fits = place - half >= free_from
         labels.append(text if fits else "")

@@ -32,6 +32,7 @@ STYLES: list[dict[str, Any]] = [
     {"color": "#56B4E9", "marker": "X", "linestyle": (0, (4, 1, 1, 1, 1, 1))},
     {"color": "#666666", "marker": "*", "linestyle": (0, (2, 2.5))},
 ]
+LINES: list[dict[str, Any]] = [{**style, "marker": ""} for style in STYLES]
 GUIDE: dict[str, Any] = {"color": "#777777", "linewidth": 0.6, "zorder": 1}
 
 _DPI = 130
@@ -112,7 +113,7 @@ def sheet(
     height = top + rows * (above + high + below) + 0.2
 
     figure = Figure((width, height), _DPI)
-    figure.text(0.08 / width, 1 - 0.1 / height, title, va="top", size=10, weight="bold")
+    figure.text(0.08 / width, 1 - 0.1 / height, title, va="top", size=11)
     figure.text(0.5 + left / width, 0.07 / height, label(axis_labels[0]), ha="center", va="bottom")
     middle = (height - top + 0.2) / 2 / height
     figure.text(0.08 / width, middle, label(axis_labels[1], 60), va="center", rotation=90)
@@ -136,8 +137,8 @@ def sheet(
 def keys(names: Sequence[str], *, markers: bool = True) -> list[Artist]:
     return [
         # The space keeps a name that starts with an underscore from being taken for hidden.
-        Line2D([], [], label=f" {label(name, 32)}", **style | ({} if markers else {"marker": ""}))
-        for name, style in zip(names, STYLES, strict=False)
+        Line2D([], [], label=f" {label(name, 32)}", **style)
+        for name, style in zip(names, STYLES if markers else LINES, strict=False)
     ]
 
 

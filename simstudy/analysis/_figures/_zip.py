@@ -10,14 +10,14 @@ from matplotlib.ticker import MaxNLocator
 
 from simstudy.analysis._analysis import Analysis
 from simstudy.analysis._estimates import Estimates
-from simstudy.analysis._figures._choosing import columns_for, shown_of, spread
+from simstudy.analysis._figures._choosing import columns_for, short_name, shown_of, spread
 from simstudy.analysis._figures._ecdf import Load
 from simstudy.analysis._figures._sheet import GUIDE, Plot, sheet
 from simstudy.analysis._montecarlo import Floats
 from simstudy.analysis._table import Row, percent, printable, records
 
 _TITLE = "Zip plot of the 95% intervals"
-_MOST_PANELS, _MOST_COLUMNS, _MOST_INTERVALS = 18, 6, 200
+_MOST_PANELS, _MOST_COLUMNS, _MOST_INTERVALS = 18, 6, 150
 _COVERS, _MISSES = "#a6cfe8", "#8f2d00"
 
 
@@ -34,7 +34,7 @@ def zip_plots(analysis: Analysis, load: Load) -> Iterator[Plot]:
     ]
     figure, grid = sheet(
         _TITLE,
-        list(map(_title, shown)),
+        [_title(short_name(analysis.results, row["population"]), row) for row in shown],
         columns,
         ("Interval", "Centile of the distance from the true value"),
         legend=legend,
@@ -42,15 +42,20 @@ def zip_plots(analysis: Analysis, load: Load) -> Iterator[Plot]:
         tick_room=(0.36, 0.26),
     )
     cells = {cell.key: cell for cell in analysis.results.cells}
+    rivals: dict[tuple[str, int, str], dict[Axes, tuple[float, float]]] = {}
     for axes, row in zip(grid, shown, strict=True):
-        trial = load(cells[row["population"], row["n"]])[row["procedure"]]
-        if row["estimand"] in trial.estimates:
-            _draw(axes, trial.estimates[row["estimand"]])
+        cell, estimand = cells[row["population"], row["n"]], row["estimand"]
+        if found := load(cell)[row["procedure"]].estimates.get(estimand):
+            rivals.setdefault((*cell.key, estimand), {})[axes] = _draw(axes, found)
+    for stretches in rivals.values():
+        lows, highs = zip(*stretches.values(), strict=True)
+        for axes in stretches:
+            axes.set_xlim(min(lows), max(highs))
     caption = (
         "Intervals are ranked by how far the estimate lies from the true value (the vertical "
         "line), relative to their own width. With right coverage the dark ones begin at the "
-        f"horizontal line. Up to {_MOST_INTERVALS} of each panel's intervals are drawn, at even "
-        "steps of rank; its title gives the coverage of all, with its Monte Carlo error."
+        f"horizontal line. Up to {_MOST_INTERVALS} intervals of each colour are drawn, at even "
+        "steps of rank; a panel's title gives the coverage of all, with its Monte Carlo error."
         + shown_of(len(shown), len(rows), "sets of intervals")
     )
     yield Plot("zip", _TITLE, caption, figure)
@@ -66,11 +71,11 @@ def _choose(rows: pd.DataFrame) -> tuple[list[Row], int]:
     return shown, each * (_MOST_COLUMNS // each) if each > 1 else columns_for(len(shown))
 
 
-def _title(row: Row) -> str:
+def _title(population: str, row: Row) -> str:
     coverage = percent(row["coverage"], row["coverage_se"], 1).replace(" ", "% ", 1)
     lacking = row["failed"] + max(row["estimates"] - row["intervals"], 0)
     lines = [
-        row["population"],
+        population,
         f"n = {row['n']:,}, {row['procedure']}",
         f"{row['estimand']}: {coverage}" + (f"; {lacking:,} failed" if lacking else ""),
     ]
@@ -90,21 +95,24 @@ def ranked_intervals(estimates: Estimates) -> tuple[Floats, Floats]:
     return lower[order], upper[order]
 
 
-def _draw(axes: Axes, estimates: Estimates) -> None:
+def _draw(axes: Axes, estimates: Estimates) -> tuple[float, float]:
+    """Returns the stretch of the axis that the intervals need."""
     lower, upper = ranked_intervals(estimates)
-    count, truth = min(lower.size, _MOST_INTERVALS), estimates.truth
-    centiles = (np.arange(count) + 0.5) / count
-    ranks = (centiles * lower.size).astype(np.intp)
-    lower, upper = lower[ranks], upper[ranks]
+    truth, count = estimates.truth, lower.size
+    covering = np.count_nonzero((lower <= truth) & (truth <= upper))
     # A few vast intervals must not squeeze the rest into a line.
     limits = np.r_[lower, upper, truth]
     low, high = np.quantile(limits[np.abs(limits) < 1e300], [0.02, 0.98])
     room = 0.25 * (max(high, truth) - min(low, truth)) or 0.5 * abs(truth) or 1.0
     low, high = min(low, truth) - room, max(high, truth) + room
-    colours = np.where((lower <= truth) & (truth <= upper), _COVERS, _MISSES).tolist()
-    ends = np.clip([lower, upper], low, high)
-    axes.hlines(100 * centiles, *ends, colors=colours, linewidth=min(110 / count, 2.0))
+    for colour, all_ranks in [(_COVERS, range(covering)), (_MISSES, range(covering, count))]:
+        if ranks := spread(all_ranks, _MOST_INTERVALS):
+            left, right = np.clip([lower[ranks], upper[ranks]], low, high)
+            centiles = 100 * (np.array(ranks) + 0.5) / count
+            width = np.clip(110 * len(all_ranks) / count / len(ranks), 0.3, 2.0)
+            axes.hlines(centiles, left, right, colors=colour, linewidth=width)
     axes.axvline(truth, color="black", linewidth=0.7)
     axes.axhline(95, **GUIDE | {"zorder": 3})
-    axes.set(xlim=(low, high), ylim=(0, 101), yticks=[0, 50, 95])
+    axes.set(ylim=(0, 101), yticks=[0, 50, 95])
     axes.xaxis.set_major_locator(MaxNLocator(4))
+    return low, high

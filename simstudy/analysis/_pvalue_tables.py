@@ -1,10 +1,12 @@
 """Tables about tests: the published comparison, size, uniformity and power."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis, describe_value
+from simstudy.analysis._partition import partition
 from simstudy.analysis._table import (
     CLIPPED,
     NOT_UNIFORM,
@@ -39,10 +41,9 @@ def rate(analysis: Analysis, row: Row, name: str) -> str:
 
 def published_rows(analysis: Analysis) -> pd.DataFrame:
     rows = analysis.tests
-    figures = rows.reindex(columns=["published_ad_statistic", "published_ad_pvalue"])
-    return rows.assign(**figures.to_dict("series"))[
-        rows["under_null"] & figures.notna().any(axis=1)
-    ]
+    figures = ["published_ad_statistic", "published_ad_pvalue"]
+    rows = rows.assign(**{name: math.nan for name in figures if name not in rows})
+    return rows[rows["under_null"] & rows[figures].notna().any(axis=1)]
 
 
 def paper_table(analysis: Analysis) -> Table:
@@ -92,15 +93,18 @@ def _bare(value: object) -> str:
     return text[1:-1] if isinstance(value, list | tuple) else text
 
 
-def size_table(analysis: Analysis) -> Table:
-    frame = analysis.tests[analysis.tests["under_null"]]
-    return _by_sample_size(
-        "size",
-        f"Size: percentage of samples rejected at {level_text(analysis.level)} under the null",
-        [BRACKETS, _verdict_note(analysis)],
-        frame,
-        lambda row: rate(analysis, row, "rejection_rate") + _verdict(row),
-    )
+def size_tables(analysis: Analysis) -> list[Table]:
+    title = f"Size: percentage of samples rejected at {level_text(analysis.level)} under the null"
+    return [
+        _by_sample_size(
+            f"size{suffix}",
+            title + (", for the other procedures" if suffix else ""),
+            [BRACKETS, _verdict_note(analysis)],
+            frame,
+            lambda row: rate(analysis, row, "rejection_rate") + _verdict(row),
+        )
+        for suffix, frame in partition(analysis.tests[analysis.tests["under_null"]]).items()
+    ]
 
 
 def uniformity_table(analysis: Analysis) -> Table:
@@ -207,7 +211,8 @@ def _by_sample_size(
 
     middle = [Column(f"{n:,}", "Sample size") for n in sizes] if across else [SIZE, Column("%")]
     sections = in_sections(merged.values(), lambda row: row["population"], cells)
-    return Table(name, title, notes, [PROCEDURE, *middle, FAILED], sections, frame)
+    failed = Column("Failed", optional=not frame["failed"].any())
+    return Table(name, title, notes, [PROCEDURE, *middle, failed], sections, frame)
 
 
 def _by_procedure(frame: pd.DataFrame) -> list[Row]:
