@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis
-from simstudy.analysis._table import Row, counted, level_text, percent, printable, records
 from simstudy.analysis._pvalue_tables import published_rows
+from simstudy.analysis._table import Row, counted, level_text, percent, printable, records
 
 _MOST_NAMED = 8
 

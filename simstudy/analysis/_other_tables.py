@@ -1,6 +1,7 @@
 """Tables of estimates, paired differences, other outputs and failures."""
 
 from simstudy.analysis._analysis import Analysis
+from simstudy.analysis._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
 from simstudy.analysis._table import (
     Column,
     Row,
@@ -11,7 +12,6 @@ from simstudy.analysis._table import (
     plain,
     records,
 )
-from simstudy.analysis._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
 
 _MEASURE_NAMES = {
     "rejection_rate": "Rejected, %",
