@@ -59,7 +59,7 @@ hydra:
         give_up_after=100        stop a cell whose first replicates all fail (null: never)
         report=false             write no tables or figures
         backend=dask             with dask.address=tcp://HOST:PORT, or on this machine
-        backend=slurm            with slurm.jobs=J slurm.time=MINUTES +slurm.options.mem=4G
+        backend=slurm            with slurm.jobs=J slurm.time=MINUTES slurm.options.mem=4G
         shard=I/K                do part I (from 0) of K, for any other scheduler
 
         --multirun               one run, and one folder, for each value: seed=1,2,3

@@ -39,8 +39,8 @@ def run_job(
     took = duration(time.monotonic() - began)
     say(f"{design.name}: {f'ran for {took}' if rows else 'nothing was missing'}; see {folder}")
     tallies = _own_tallies(design, folder)
-    hopeless = [tally for tally in tallies if tally.failed and not tally.done]
-    missing = sum(tally.missing for tally in tallies if tally.done or not tally.failed)
+    hopeless = [tally for tally in tallies if _is_hopeless(tally, settings)]
+    missing = sum(tally.missing for tally in tallies) - sum(tally.missing for tally in hopeless)
     _show_failures(folder, tallies, hopeless)
     if missing:
         say(f"{missing:,} rows are still missing. {_why_missing(settings)}")
@@ -55,6 +55,11 @@ def _own_tallies(design: Design, folder: Path) -> list[Tally]:
     asked = {(*cell.key, name) for cell in design.cells for name in cell.procedures}
     tallies = open_results(folder).tallies()
     return [tally for tally in tallies if (tally.population, tally.n, tally.procedure) in asked]
+
+
+def _is_hopeless(tally: Tally, settings: Settings) -> bool:
+    stopped = settings.give_up_after is not None and tally.failed >= settings.give_up_after
+    return not tally.done and (stopped or not tally.missing)
 
 
 def _why_missing(settings: Settings) -> str:
@@ -86,7 +91,7 @@ def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) ->
     warned = sum(tally.warned for tally in tallies)
     if failed or warned:
         status = shlex.join(["simstudy", "status", str(folder)])
-        say(f"{failed:,} rows failed and {warned:,} have warnings; see `{status}`.")
+        say(f"Rows that failed: {failed:,}; with warnings: {warned:,}. See `{status}`.")
 
 
 def _report(folder: Path, show_table: bool) -> None:
@@ -106,8 +111,13 @@ def _print_estimate(design: Design, settings: Settings) -> None:
     print_table(
         ["population", "n", "procedures", "rows to do", "time", "disk"],
         (
-            [*each.cell.key, ", ".join(each.cell.procedures), each.rows]
-            + [duration(each.seconds), decimal(int(each.disk_bytes))]
+            [
+                *each.cell.key,
+                ", ".join(each.cell.procedures),
+                each.rows,
+                duration(each.seconds),
+                decimal(int(each.disk_bytes)),
+            ]
             for each in cells
         ),
         text={0, 2},

@@ -25,9 +25,12 @@ from simstudy.cli._compose import plain_errors, resolve
 from simstudy.cli._errors import UsageError
 from simstudy.cli._job import run_job
 from simstudy.cli._study_files import CONFIGS, STUDY_KEY, StudyFiles
-from simstudy.study import default_output
+from simstudy.cli._terminal import say
+from simstudy.study import StudyError, default_output
 
 _FLAGS_WITH_A_VALUE = ("--cfg", "-c", "--package", "-p", "--info", "-i")
+# Under these a new key needs no +, as the study checks them itself and has better advice to give.
+_OPEN_KEYS = ("populations.", "procedures.", "slurm.", "dask.")
 
 
 @dataclass
@@ -45,20 +48,31 @@ def main(argv: list[str]) -> int:
     fixed = {each.key_or_group: each.value() for each in parsed if not each.is_sweep_override()}
     if "hydra.sweep.dir" not in fixed:
         overrides.append(f"hydra.sweep.dir={_quoted(_sweep_home(fixed.get('output')))}")
-    unfinished = []
+    codes, launcher = [0], os.getpid()
 
     def job(composed: DictConfig) -> None:
-        context = HydraConfig.get()
-        choice = context.runtime.choices[STUDY_KEY]
-        config = resolve(composed, choice)
-        if context.mode == hydra.types.RunMode.MULTIRUN:
-            config["output"] = _sweep_folder(config, context.overrides.task, set(fixed))
-        if not run_job(config, files.code_folders(choice), show_table=True).succeeded:
-            unfinished.append(config["name"])
+        codes.append(_run_composed(composed, files, set(fixed)))
+        if codes[-1] and os.getpid() != launcher:  # under one of Hydra's launcher plugins
+            raise RuntimeError(f"the job ended with exit code {codes[-1]}; see its log")
 
     with plain_errors(), _hydra_process([*overrides, *arguments.flags]):
         hydra.main(str(CONFIGS), "config", version_base="1.3")(job)()
-    return 1 if unfinished else 0
+    return max(codes)
+
+
+def _run_composed(composed: DictConfig, files: StudyFiles, fixed: set[str]) -> int:
+    context = HydraConfig.get()
+    choice = context.runtime.choices[STUDY_KEY]
+    try:
+        with plain_errors():
+            config = resolve(composed, choice)
+        if context.mode == hydra.types.RunMode.MULTIRUN:
+            config["output"] = _sweep_folder(config, context.overrides.task, fixed)
+        return 0 if run_job(config, files.code_folders(choice), show_table=True).succeeded else 1
+    except (StudyError, UsageError) as error:
+        # Shown here, since Hydra would add words of its own, and only after the whole sweep.
+        say(f"simstudy: {error}")
+        return 2
 
 
 def _sort(argv: list[str]) -> _Arguments:
@@ -96,6 +110,8 @@ def _for_hydra(override: str, files: StudyFiles) -> str:
     if key.lstrip("+") == "study":
         studies = [value] if Path(value).is_file() else value.split(",")
         return f"{STUDY_KEY}={','.join(files.choice(study) for study in studies)}"
+    if key.startswith(_OPEN_KEYS):
+        override = f"++{override}"
     try:
         parsed = OverridesParser.create().parse_override(override)
     except HydraException as error:

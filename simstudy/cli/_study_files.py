@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
+import yaml  # type: ignore[import-untyped, unused-ignore]
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -66,6 +66,9 @@ class StudyFiles:
 
 def register(content: dict[Any, Any], label: str) -> str:
     choice = f"own_{hashlib.sha256(label.encode(errors='replace')).hexdigest()[:12]}"
+    for key in ("populations", "procedures", "dask", "slurm"):
+        if isinstance(content.get(key), list):
+            raise StudyError(f"{key}: must be lines of `name: ...`, not a list")
     defaults = content.get("defaults")
     if isinstance(defaults, list) and "_self_" not in defaults:
         content = content | {"defaults": [*defaults, "_self_"]}

@@ -85,6 +85,8 @@ def encode(
         table.schema,
         store_schema=False,
         write_page_checksum=True,
+        # Not for floats: a column of zeros gets the minimum -0.0, and `in [0]` then skips its file.
+        write_statistics=["population", "n", "replicate", "procedure", "status"],
         use_dictionary=[*population.factors, "population", "n", "procedure", "status", "message"],
         column_encoding={"replicate": "DELTA_BINARY_PACKED"},
     ) as writer:

@@ -51,5 +51,6 @@ def _histogram(sampler: Sampler) -> tuple[Any, Any]:
     values = np.concatenate(samples)
     values = values[np.isfinite(values)]
     low, high = np.quantile(values, [0.002, 0.998])
-    counts, edges = np.histogram(values, bins=50, range=(low, high))
+    bins = min(int(2 * len(values) ** (1 / 3)), 100)  # Rice's rule
+    counts, edges = np.histogram(values, bins=bins, range=(low, high))
     return (edges[:-1] + edges[1:]) / 2, counts / len(values) / np.diff(edges)

@@ -65,7 +65,7 @@ class Results:
 
     def density(self, population: str) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
         """Points on a population's density, if its samples are rows of numbers."""
-        for n in reversed(self._sizes_of(population)):
+        for n in sorted(self._sizes_of(population), reverse=True):
             for chunk in scan_cells(self.folder, self._manifest, [(population, n)]).all_chunks():
                 if chunk.replicates.start == 0 and (curve := read_density(chunk.path)):
                     return np.array(curve[0]), np.array(curve[1])
