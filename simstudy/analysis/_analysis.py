@@ -49,7 +49,7 @@ class Analysis:
         frame = frame.reset_index(drop=True)
         for position, name in enumerate(names, 1):
             values = [populations[each].factors.get(name) for each in frame["population"]]
-            while name in frame or any(name in columns for columns in COLUMNS.values()):
+            while name in frame:
                 name = f"factor_{name}"
             frame.insert(position, name, pd.Series(values))
         return frame

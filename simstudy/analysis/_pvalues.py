@@ -110,7 +110,8 @@ def rejections(p: PValues, level: float, share_of_ties: float = 1.0) -> Scores:
     low, high = neighbourhood(level, p.observed.size)
     pooled = p.values[p.warp]
     density = np.count_nonzero((pooled > low) & (pooled <= high)) / pooled.size / (high - low)
-    in_tail = _rank_in_pool(p.resampled, p.resampled)[0] <= level + 1 / (pooled.size + 1)
+    last_kept = max(pooled.size - 1 - int(level * (pooled.size + 1)), 0)
+    in_tail = p.resampled > np.partition(p.resampled, last_kept)[last_kept]
     pool_effect = np.zeros(rejected.size)
     pool_effect[p.warp] = -density * (in_tail - in_tail.mean())
     return Scores(p.replicates, rejected, pool_effect, ddof=0)
