@@ -1,5 +1,6 @@
 """Hand the arguments to a sub-command, and turn what goes wrong into a message and an exit code."""
 
+import io
 import os
 import sys
 import warnings
@@ -20,6 +21,8 @@ _COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `simstudy` with these arguments (by default the process's) and return its exit code."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not crash an ASCII console
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import FileLock
 from rich.filesize import decimal
 
 from simstudy.cli._terminal import duration, print_table, progress_display, say
@@ -95,15 +94,14 @@ def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) ->
 
 
 def _report(folder: Path, show_table: bool) -> None:
-    with FileLock(folder / ".report.lock"):  # shards may finish together
-        if show_table:
-            from simstudy.cli._report import finish_run
+    if show_table:
+        from simstudy.cli._report import finish_run
 
-            finish_run(folder)
-        else:
-            from simstudy.analysis import write_report
+        finish_run(folder)
+    else:
+        from simstudy.analysis import write_report
 
-            write_report(folder)
+        write_report(folder)
 
 
 def _print_estimate(design: Design, settings: Settings) -> None:

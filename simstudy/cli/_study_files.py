@@ -101,11 +101,14 @@ def _register_file(path: Path, name: str | None = None, within: tuple[Path, ...]
 def _read(path: Path) -> dict[Any, Any]:
     if path.stat().st_size > _MAX_BYTES:
         raise StudyError(f"{path} is over {_MAX_BYTES // 10**6} MB, too large for a study's config")
+    text = _decode(path)
     try:
-        config = OmegaConf.create(_decode(path))
+        config = OmegaConf.create(text)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        if (at := text.find("\N{NO-BREAK SPACE}")) >= 0:
+            hint += f"; retype the no-break space in line {len(text[: at + 1].splitlines())}"
         raise StudyError(f"{path}{line} is not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:
         reason = str(error).partition("\n")[0]

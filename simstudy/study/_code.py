@@ -5,6 +5,7 @@ import atexit
 import hashlib
 import importlib.util
 import inspect
+import os
 import shutil
 import sys
 import tempfile
@@ -23,7 +24,7 @@ _imported_before: set[str] = set()
 def use_folders(folders: Iterable[Path]) -> None:
     """Make these folders importable, and forget the last study's, whose files may have changed."""
     for folder in _added_folders:
-        for name in _modules_in(folder).keys() - _imported_before:
+        for name in _modules_in(folder) - _imported_before:
             del sys.modules[name]
         if str(folder) in sys.path:
             sys.path.remove(str(folder))
@@ -115,14 +116,15 @@ class Code:
         use_folders(folders)
 
 
-def _modules_in(folder: Path) -> dict[str, str]:
-    """The files of the loaded modules that were imported from `folder`, by module name."""
-    found = {}
+def _modules_in(folder: Path) -> set[str]:
+    """The names of the loaded modules that were imported from `folder`."""
+    found = set()
     for name, module in list(sys.modules.items()):
         spec = getattr(module, "__dict__", {}).get("__spec__")
         if spec is None or name.partition(".")[0] in ("simstudy", "__main__"):
             continue
         place = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
-        if place.startswith(str(folder / name.partition(".")[0])):
-            found[name] = place
+        home = str(folder / name.partition(".")[0])
+        if place == home or place.startswith((home + ".", home + os.sep)):
+            found.add(name)
     return found

@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -199,9 +200,11 @@ def _run_one(
 def _recorded_warnings() -> Iterator[dict[str, None]]:
     """Collect the text of warnings, whatever filters the process had."""
     heard: dict[str, None] = {}
+    own_thread = threading.get_ident()
 
     def hear(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
-        heard[f"{category.__name__}: {message}"] = None
+        if threading.get_ident() == own_thread:  # a Dask worker has others
+            heard[f"{category.__name__}: {message}"] = None
 
     with warnings.catch_warnings(), np.errstate(all="warn", under="ignore"):
         warnings.simplefilter("always")

@@ -71,8 +71,9 @@ class Runner:
 
     def _hand_out(self, pool: Pool) -> None:
         seconds = min(max((time.monotonic() - self._began) / 50, SHORTEST_TASK), LONGEST_TASK)
-        while self._schedule and (idle := pool.size() - self._running) > 0:
-            spans = self._schedule.take(idle)
+        workers = pool.size()
+        while self._schedule and self._running < workers:
+            spans = self._schedule.take(workers, idle=workers - self._running)
             names = {span.cell.population for span in spans}
             proven = all((s.cell, name) in self._working for s in spans for name in s.procedures)
             task = Task(

@@ -28,12 +28,12 @@ class Schedule:
     def __bool__(self) -> bool:
         return bool(self._waiting or self._suspects)
 
-    def take(self, idle_workers: int) -> list[Span]:
-        """The next task's spans, leaving a fair share for the other idle workers."""
+    def take(self, workers: int, idle: int) -> list[Span]:
+        """The next task's spans, leaving cells for the other workers and rows for the idle ones."""
         if self._suspects:
             return [self._suspects.popleft()]
-        room = min(MOST_ROWS, -(-self._waiting_rows // idle_workers))
-        most_spans = min(MOST_SPANS, -(-len(self._waiting) // idle_workers))
+        room = min(MOST_ROWS, -(-self._waiting_rows // idle))
+        most_spans = min(MOST_SPANS, -(-len(self._waiting) // workers))
         taken: list[Span] = []
         while room > 0 and len(taken) < most_spans:
             cell, spans = self._waiting.popitem(last=False)

@@ -22,6 +22,10 @@ from simstudy.study._scan import REPLICATES, Inventory, scan, stored_ranges, vis
 from simstudy.study._spans import gaps
 from simstudy.study._task import Piece
 
+# Waiting for the disk would be most of the cost of a grid of small cells. A small file that a power
+# cut catches loses its footer, and so is computed again.
+_SYNC_ABOVE = 16_384
+
 
 class Store:
     def __init__(self, folder: Path, design: Design) -> None:
@@ -169,8 +173,9 @@ class Store:
         try:
             with partial.open("wb") as file:
                 file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+                if path.name == MANIFEST_FILE or len(content) > _SYNC_ABOVE:
+                    file.flush()
+                    os.fsync(file.fileno())
             partial.replace(path)
         except BaseException:
             partial.unlink(missing_ok=True)

@@ -195,4 +195,6 @@ def one_thread() -> Iterator[None]:
 
 
 def _global_random_state() -> object:
-    return pickle.dumps(np.random.get_state(legacy=False)), random.getstate()
+    # Dask's own threads draw from `random`, so there it proves nothing.
+    standard = None if "distributed" in sys.modules else random.getstate()
+    return pickle.dumps(np.random.get_state(legacy=False)), standard

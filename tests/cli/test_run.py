@@ -161,6 +161,7 @@ def test_files_as_windows_saves_them(study, encoding):
         (b"seed: 1\nseed: 2", "line 2 is not valid YAML: found duplicate key seed"),
         (b"populations:\n\ta: 1", "indent with spaces"),
         (b"seed: 1\nname: caf\xe9", "line 2 is not UTF-8"),
+        (b"name: x\nseed:\xc2\xa01\nn_jobs: 1", "no-break space in line 2"),
         (b"\x00\x01", "is not a study's YAML file"),
         (b"defaults: [nothing]", "nothing"),
         (b"populations: [a, b]", "populations"),

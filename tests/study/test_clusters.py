@@ -69,6 +69,7 @@ def test_dask_workers_get_users_files_and_each_edit_of_them(scheduler, tmp_path)
 
 
 @slow
+@pytest.mark.filterwarnings("error::simstudy.study.StudyWarning")
 def test_a_local_dask_cluster(study, expected, tmp_path):
     folder = run_study(study, output=tmp_path / "out", backend="dask", n_jobs=2)
     assert_frame_equal(table(folder), expected)

@@ -44,7 +44,7 @@ def test_every_row_is_done_once_however_tasks_end(random, workers):
     schedule, running, done = Schedule(wanted), [], []
     while schedule or running:
         while schedule and len(running) < workers:
-            running.append(schedule.take(workers - len(running)))
+            running.append(schedule.take(workers, workers - len(running)))
         task = running.pop(random.randrange(len(running)))
         if random.random() < 0.3:
             done += filter(None, [schedule.lose(task)])
@@ -60,7 +60,7 @@ def test_one_deadly_row_among_many_is_singled_out_in_few_losses():
     cell = CELLS[0]
     schedule, crashed, losses = Schedule([Span(cell, cell.procedures, 0, 10**6)]), [], 0
     while schedule:
-        task = schedule.take(1)
+        task = schedule.take(1, 1)
         assert sum(span.rows for span in task) <= MOST_ROWS
         if any("q" in span.procedures and span.start <= 54321 < span.stop for span in task):
             losses += 1

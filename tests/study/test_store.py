@@ -207,14 +207,17 @@ def test_a_flipped_bit_is_caught_on_reading(tmp_path):
 
 @pytest.mark.parametrize("writes", range(7))
 def test_a_full_disk_at_any_write_loses_nothing(tmp_path, expected, monkeypatch, writes):
-    room = iter(range(writes))
+    room, real_open = iter(range(writes)), Path.open
 
-    def fsync(_):
-        if next(room, None) is None:
+    def open_while_there_is_room(path, mode="r", *options, **more):
+        if "w" in mode and next(room, None) is None:
+            with real_open(path, mode) as file:
+                file.write(b"PAR1")
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        return real_open(path, mode, *options, **more)
 
     with monkeypatch.context() as full:
-        full.setattr(os, "fsync", fsync)
+        full.setattr(Path, "open", open_while_there_is_room)
         with pytest.raises(StudyError, match=r"No space left.*same command"):
             run(tmp_path)
     assert not (tmp_path / ".partial").exists()

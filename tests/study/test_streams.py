@@ -1,5 +1,6 @@
 import hashlib
 import random
+import sys
 
 import numpy as np
 import pytest
@@ -69,7 +70,9 @@ def test_shared_lives_for_one_replicate(tmp_path):
 
 
 @pytest.mark.parametrize("draw", [lambda: np.random.rand(), random.random])
-def test_global_generators_are_pointed_out(tmp_path, draw):
+def test_global_generators_are_pointed_out(tmp_path, monkeypatch, draw):
+    monkeypatch.delitem(sys.modules, "distributed", raising=False)
+
     def careless(sample):
         return {"value": draw()}
 
