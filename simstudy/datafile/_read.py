@@ -15,6 +15,7 @@ from simstudy.datafile._cells import (
     Decimal,
     Kind,
     find_decimal,
+    is_damaged_number,
     kind_of,
     tidy,
     to_float,
@@ -126,7 +127,8 @@ def _refuse_late_header(place: int, body: Body, layout: Layout) -> None:
     row = layout.body[place]
     all_names = len(row) > 1 and all(kind_of(name) is Kind.TEXT for name in row)
     after_gap = place > 0 and line > body.lines[place - 1] + 1
-    if all_names or (cell[:1].isalpha() and (after_gap or (place <= 3 and not layout.above))):
+    is_word = cell[:1].isalpha() and not is_damaged_number(cell)
+    if all_names or (is_word and (after_gap or (place <= 3 and not layout.above))):
         raise DataFileError(
             f"line {line:,} has {quoted(cell)}, with numbers above and below it. Pass --header "
             f"{line} if the table starts there, or {flag('missing', cell)} to leave it out."

@@ -220,8 +220,9 @@ def test_every_row_is_accounted_for(read):
 
 @pytest.mark.parametrize("text", [">100", "100+", "inf", "ca. 5"])
 @pytest.mark.parametrize("place", [0, 6, 12])
-def test_a_damaged_value_is_named_wherever_it_stands(read, text, place):
-    lines = ["hours", *map(str, VALUES[:place]), text, *map(str, VALUES[place:])]
+@pytest.mark.parametrize("header", ["hours", ""])
+def test_a_damaged_value_is_named_wherever_it_stands(read, text, place, header):
+    lines = [header, *map(str, VALUES[:place]), text, *map(str, VALUES[place:])]
     column = read("\n".join(lines))
     assert present(column) == VALUES
     assert f"'{text}' on line {place + 2}" in warnings_of(column)

@@ -197,7 +197,7 @@ def format_pvalue(pvalue: float) -> str:
     if pvalue < 1e-10:
         return "below 1e-10"
     # Enough digits to show on which side of the level it lies.
-    return f"{pvalue:.4g}" if abs(pvalue - LEVEL) < 0.005 else f"{pvalue:.2g}"
+    return f"{pvalue:.4g}" if abs(pvalue - LEVEL) < 0.005 else f"{pvalue:#.2g}"
 
 
 def _joined(items: list[str]) -> str:

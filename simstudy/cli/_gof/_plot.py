@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
@@ -114,6 +114,7 @@ def _draw_densities(axes: Axes, outcome: Outcome) -> None:
             axes.plot(x, curve, color=colour, linestyle=dashes, label=label)
     # A shape below 1 has an infinite density at zero, which must not flatten the rest.
     axes.set_ylim(0, 1.3 * max(heights.max(), min(density.max(), 1.5 * heights.max())))
+    axes.locator_params(axis="x", nbins=5)
     axes.set(title="Histogram and fitted density", ylabel="density")
 
 
@@ -133,15 +134,19 @@ def _draw_probability_plot(axes: Axes, outcome: Outcome, steps: _Steps) -> None:
     grid = (np.linspace if signed else np.geomspace)(x[0], x[-1], 400)
     _draw_models(axes, outcome, lambda fit: (grid, ordinate(fit.cdf(grid))))
     if not signed:
-        axes.set_xscale("log")
-        if x[-1] < 300 * x[0]:
-            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        if x[-1] > 5 * x[0]:
-            axes.xaxis.set_minor_formatter(NullFormatter())
+        _use_log_axis(axes, x[-1] / x[0])
     axes.set_yticks(ordinate(np.array(_PERCENTS) / 100), [f"{p:g}" for p in _PERCENTS])
     axes.set_ylim(y[0] - 0.4, y[-1] + 0.4)
     axes.set(title=f"{'Normal' if signed else 'Weibull'} probability plot", ylabel="per cent below")
+
+
+def _use_log_axis(axes: Axes, ratio: float) -> None:
+    """Label it with plain numbers, however narrow or wide the ratio of its ends."""
+    axes.set_xscale("log")
+    if ratio < 300:
+        axes.xaxis.set_major_locator(MaxNLocator(4) if ratio < 8 else LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _draw_deviation(axes: Axes, outcome: Outcome, steps: _Steps) -> None:
@@ -151,8 +156,12 @@ def _draw_deviation(axes: Axes, outcome: Outcome, steps: _Steps) -> None:
         x, edf = np.repeat(steps.x, 2), np.column_stack([steps.before, steps.after]).ravel()
     axes.axhline(0, color=_GREY)
     _draw_models(axes, outcome, lambda fit: (x, edf - fit.cdf(x)))
-    edges = _bin_edges(outcome)
-    axes.set_xlim(edges[0] - 0.02 * np.ptp(edges), edges[-1])
+    if x[0] > 0 and x[-1] > 10_000 * x[0] and np.median(x) < x[-1] / 50:
+        _use_log_axis(axes, x[-1] / x[0])
+    else:
+        edges = _bin_edges(outcome)
+        axes.set_xlim(edges[0] - 0.02 * np.ptp(edges), edges[-1])
+        axes.locator_params(axis="x", nbins=5)
     axes.set(title="Deviation of the EDF from the fit", ylabel="empirical − fitted probability")
 
 
