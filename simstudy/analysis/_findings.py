@@ -52,7 +52,7 @@ def _published(analysis: Analysis) -> Iterator[str]:
         tallies = [
             f"{cell['agrees'].sum()} of {len(cell)} at n = {n:,}" for n, cell in own.groupby("n")
         ]
-        yield f"With {name}, the verdict is the published one for {_listed(tallies)}."
+        yield f"The procedure {name} agrees with it for {_listed(tallies)}."
 
 
 def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:

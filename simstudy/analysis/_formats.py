@@ -94,7 +94,7 @@ def to_latex(table: Table) -> str:
         ]
     else:
         lines = [
-            *(r"% Needs \usepackage{booktabs,longtable}.", r"\begingroup\small"),
+            *(r"% Needs \usepackage{booktabs,longtable}, and two runs.", r"\begingroup\small"),
             *(rf"\begin{{longtable}}{{{alignment}}}", caption + r" \\", *_latex_head(table)),
             *(r"\endfirsthead", *_latex_head(table), r"\endhead", r"\bottomrule", r"\endfoot"),
             *(*body, r"\end{longtable}", r"\endgroup", *notes),

@@ -13,6 +13,13 @@ from simstudy.analysis._table import (
     records,
 )
 
+_PERFORMANCE = {
+    "bias": "Bias",
+    "empirical_se": "Empirical SE",
+    "model_se": "Model SE",
+    "rmse": "RMSE",
+    "coverage": "Coverage, %",
+}
 _MEASURE_NAMES = {
     "rejection_rate": "Rejected, %",
     "adjusted_power": "Size-adjusted power, %",
@@ -24,36 +31,30 @@ _MEASURE_NAMES = {
 
 def estimates_table(analysis: Analysis) -> Table:
     frame = analysis.frames["estimates"]
-    measures = {
-        "bias": "Bias",
-        "empirical_se": "Empirical SE",
-        "model_se": "Model SE",
-        "rmse": "RMSE",
-    }
+    shown = {name: heading for name, heading in _PERFORMANCE.items() if frame[name].notna().any()}
+
+    def number(row: Row, name: str) -> str:
+        if name == "coverage":
+            return rate(analysis, row, name)
+        return measured(row[name], row[f"{name}_se"])
 
     def cells(row: Row) -> list[str]:
         lacking = row["estimates"] - row["intervals"] if row["intervals"] else 0
-        return [
-            f"{row['n']:,}",
-            row["procedure"],
-            *(measured(row[name], row[f"{name}_se"]) for name in measures),
-            rate(analysis, row, "coverage"),
-            f"{row['failed']:,}" + (f" + {lacking:,}" if lacking > 0 else ""),
-        ]
+        failed = f"{row['failed']:,}" + (f" + {lacking:,}" if lacking > 0 else "")
+        return [f"{row['n']:,}", row["procedure"], *(number(row, name) for name in shown), failed]
 
-    notes = [
-        f"{BRACKETS} Model SE is the root mean square of the standard errors that the procedure "
-        "reports. Coverage is that of its 95% intervals."
-    ]
+    notes = [BRACKETS]
+    if "model_se" in shown:
+        notes.append("Model SE is the root mean square of the procedure's own standard errors.")
     if ((frame["intervals"] > 0) & (frame["intervals"] < frame["estimates"])).any():
         notes.append("Under Failed, + counts estimates with no interval, which coverage omits.")
     if frame["estimand"].eq("weight_1").any():
-        notes.append("Each fit's components are matched to the nearest true ones.")
+        notes.append("Components of one family are matched to the nearest true ones in each fit.")
     return Table(
         "estimates",
         "Estimates against the true values",
         notes,
-        [SIZE, PROCEDURE, *map(Column, measures.values()), Column("Coverage, %"), FAILED],
+        [SIZE, PROCEDURE, *map(Column, shown.values()), FAILED],
         in_sections(
             records(frame),
             lambda row: f"{row['population']}: {row['estimand']} = {plain(row['truth'])}",

@@ -26,7 +26,10 @@ def _plain_and_quick(monkeypatch):
 def paper(tmp_path_factory):
     published = {"ad_statistic": 1.28, "ad_pvalue": 0.24}
     keys = {"_target_": described, "scales": [3, 0.9], "weight": 0.5, "published": published}
-    populations = {"pop1": {**keys, "shapes": [1, 3]}, "[red]a:smile:[/]": {**keys, "shapes": [9, 3]}}
+    populations = {
+        "pop1": {"shapes": [1, 3], **keys},
+        "[red]a:smile:[/]": {**keys, "shapes": [9, 3]},
+    }
     return run(tmp_path_factory.mktemp("paper"), populations, {"z": procedure()})
 
 

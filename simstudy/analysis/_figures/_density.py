@@ -38,8 +38,8 @@ def density_plots(results: Results) -> Iterator[Plot]:
         inner = y[np.abs(x - (x[0] + x[-1]) / 2) <= 0.49 * (x[-1] - x[0])]
         axes.set_ylim(0, 1.08 * min(y.max(), 2 * inner.max(initial=0) or np.inf) or 1)
         axes.margins(x=0)
-        axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.yaxis.set_major_locator(MaxNLocator(3))
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     caption = "Exact where the population gives its density, and otherwise a histogram of samples."
     caption += shown_of(len(chosen), len(results.populations), "populations")
     yield Plot("density", _TITLE, caption, figure)

@@ -114,5 +114,5 @@ def _draw(axes: Axes, estimates: Estimates) -> tuple[float, float]:
     axes.axvline(truth, color="black", linewidth=0.7)
     axes.axhline(95, **GUIDE | {"zorder": 3})
     axes.set(ylim=(0, 101), yticks=[0, 50, 95])
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return low, high
