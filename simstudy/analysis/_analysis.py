@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -36,7 +37,7 @@ class Analysis:
     def level(self) -> float:
         return self.levels[0]
 
-    @property
+    @cached_property
     def tests(self) -> pd.DataFrame:
         """The summary's rows of procedures that gave a p-value anywhere in the study."""
         rows = self.frames["summary"]

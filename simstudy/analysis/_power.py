@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.analysis._montecarlo import Floats, Measure
-from simstudy.analysis._pvalues import PValues, Scores, neighbourhood, rejections
+from simstudy.analysis._pvalues import PValues, Scores, neighbourhood, rejections, slope
 
 
 class Cutoff(NamedTuple):
@@ -25,10 +25,9 @@ class Adjustment:
     cutoff: Cutoff
     # The Monte Carlo error of the size that the cut-off really has.
     size_error: float
-    # Cut-offs for two neighbouring levels, and how far those levels lie apart.
-    stricter: Cutoff
-    looser: Cutoff
-    width: float
+    # The level between two neighbours, and the cut-off for each.
+    levels: tuple[float, ...]
+    cutoffs: tuple[Cutoff, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +54,14 @@ class AdjustedPower:
 
 def adjustment_from(null: PValues, level: float) -> Adjustment:
     ordered = np.sort(null.values)
-    low, high = neighbourhood(level, ordered.size)
-    cutoff = _cutoff(ordered, level)
+    levels = neighbourhood(level, ordered.size)
+    cutoffs = tuple(_cutoff(ordered, each) for each in levels)
     return Adjustment(
         size=rejections(null, level).measure(),
-        cutoff=cutoff,
-        size_error=rejections(null, *cutoff).measure().se,
-        stricter=_cutoff(ordered, low),
-        looser=_cutoff(ordered, high),
-        width=high - low,
+        cutoff=cutoffs[1],
+        size_error=rejections(null, *cutoffs[1]).measure().se,
+        levels=levels,
+        cutoffs=cutoffs,
     )
 
 
@@ -81,9 +79,9 @@ def size_covariance(first: PValues, a: Adjustment, second: PValues, b: Adjustmen
 
 
 def adjusted_power(p: PValues, adjustment: Adjustment) -> AdjustedPower:
-    stricter, looser = (
-        float(np.mean((p.values < cutoff) + share * (p.values == cutoff)))
-        for cutoff, share in (adjustment.stricter, adjustment.looser)
-    )
-    slope = (looser - stricter) / adjustment.width
-    return AdjustedPower(rejections(p, *adjustment.cutoff), slope, adjustment.size_error)
+    rates = [
+        (np.count_nonzero(p.values < at) + share * np.count_nonzero(p.values == at)) / p.values.size
+        for at, share in adjustment.cutoffs
+    ]
+    gain = slope(adjustment.levels, [float(rate) for rate in rates], p.values.size)
+    return AdjustedPower(rejections(p, *adjustment.cutoff), gain, adjustment.size_error)

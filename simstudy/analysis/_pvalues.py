@@ -7,6 +7,7 @@ of the influences gives the standard error, however a statistic and its own resa
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -17,6 +18,7 @@ from simstudy.analysis._montecarlo import Floats, Indices, Measure, mean
 from simstudy.analysis._outcomes import Outcomes
 
 TEST_OUTPUTS = frozenset({"pvalue", "resamples", "warp_observed", "warp_resampled"})
+_NORMAL = NormalDist()
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,9 +109,8 @@ def rejections(p: PValues, level: float, share_of_ties: float = 1.0) -> Scores:
         return Scores(p.replicates, rejected, ddof=0)
     # A resample in the tail raises the critical value, and costs rejections in proportion to
     # the density of p-values at the level.
-    low, high = neighbourhood(level, p.observed.size)
-    pooled = p.values[p.warp]
-    density = np.count_nonzero((pooled > low) & (pooled <= high)) / pooled.size / (high - low)
+    pooled, levels = p.values[p.warp], neighbourhood(level, p.observed.size)
+    density = slope(levels, [float(np.mean(pooled <= each)) for each in levels], pooled.size)
     last_kept = max(pooled.size - 1 - int(level * (pooled.size + 1)), 0)
     in_tail = p.resampled > np.partition(p.resampled, last_kept)[last_kept]
     pool_effect = np.zeros(rejected.size)
@@ -117,9 +118,24 @@ def rejections(p: PValues, level: float, share_of_ties: float = 1.0) -> Scores:
     return Scores(p.replicates, rejected, pool_effect, ddof=0)
 
 
-def neighbourhood(level: float, count: int) -> tuple[float, float]:
-    """Levels on either side, between which to take a slope: Hall and Sheather's bandwidth."""
-    normal = NormalDist()
-    z = normal.inv_cdf(min(max(level, 0.5 / count), 1 - 0.5 / count))
-    half = math.cbrt(1.5 * (1.96 * normal.pdf(z)) ** 2 / (2 * z * z + 1) / count)
-    return max(level - half, 0.0), min(level + half, 1.0)
+def neighbourhood(level: float, count: int) -> tuple[float, float, float]:
+    """The level between two others, for taking a slope: Hall and Sheather's bandwidth."""
+    z = _probit(level, count)
+    half = math.cbrt(1.5 * (1.96 * _NORMAL.pdf(z)) ** 2 / (2 * z * z + 1) / count)
+    return max(level - half, level / 3), level, min(level + half, 1 - (1 - level) / 3)
+
+
+def slope(levels: Sequence[float], rates: Sequence[float], count: int) -> float:
+    """How fast a rejection rate from `count` replicates rises at the middle of three levels.
+
+    It is taken between probits, where a power curve is nearly straight.
+    """
+    x, y = [_probit(each, count) for each in levels], [_probit(each, count) for each in rates]
+    if x[2] == x[0]:
+        return 0.0
+    return (y[2] - y[0]) / (x[2] - x[0]) * _NORMAL.pdf(y[1]) / _NORMAL.pdf(x[1])
+
+
+def _probit(share: float, count: int) -> float:
+    margin = 0.5 / count
+    return _NORMAL.inv_cdf(min(max(share, margin), 1 - margin))

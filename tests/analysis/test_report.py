@@ -180,6 +180,26 @@ def test_the_published_table_leads_and_verdicts_are_compared(tmp_path):
     assert "0 of 1 at n = 10" in report.findings[1]
 
 
+def degenerate(sample, value):
+    return dict.fromkeys(["warp_observed", "warp_resampled", "x", "x_se", "y_upper"], float(value))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+@pytest.mark.parametrize("replications", [1, 40])
+def test_degenerate_results_are_reported(tmp_path, replications):
+    truth = {"x": 0, "y": 1}
+    populations = {"null": population(truth=truth), "other": population(sd=2, under_null=False)}
+    procedures = {
+        value: procedure(degenerate, value=value) for value in ("0", "inf", "nan", "1e308")
+    }
+    procedures["broken"] = procedure(fail_above=-99)
+    folder = run(tmp_path, populations, procedures, replications=replications)
+    write_report(folder, levels=[0.999, 1e-9])
+    summary = pd.read_csv(folder / "summary.csv", keep_default_na=False)
+    assert summary["procedure"].tolist() == [*procedures] * 2
+    assert summary["done"].tolist() == ([replications] * 4 + [0]) * 2
+
+
 def test_200_cells_are_capped_in_panels_and_whole_in_the_heat_map(tmp_path):
     grid = population(grid={"shift": [k / 10 for k in range(10)], "sd": list(range(1, 11))})
     plots = plots_of(

@@ -59,6 +59,13 @@ def test_warp_speed_rejection_rate(kind, shift):
     )
 
 
+def test_high_warp_speed_power_from_few_replications():
+    # Here the power curve bends sharply, and a plain difference overstates its slope.
+    assert_errors_match_the_spread(
+        lambda rng: rejections(warp_pvalues(rng, 500, shift=3.2), 0.05).measure()
+    )
+
+
 @pytest.mark.parametrize("warp", [False, True], ids=["plain", "warp"])
 def test_power_adjusted_power_and_their_paired_differences(warp):
     def study(rng):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import lru_cache, partial
 
+import numpy as np
+
 from simstudy.analysis._analysis import Analysis
 from simstudy.analysis._cell import load_cell
 from simstudy.analysis._figures._density import density_plots
@@ -16,7 +18,7 @@ __all__ = ["Picture", "draw_figures"]
 
 
 def draw_figures(analysis: Analysis) -> list[Picture]:
-    with house_style():
+    with house_style(), np.errstate(all="ignore"):
         return [render(plot) for plot in _plots(analysis)]
 
 

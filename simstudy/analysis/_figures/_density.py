@@ -26,7 +26,7 @@ def density_plots(results: Results) -> Iterator[Plot]:
         return
     titles = [
         printable(short_name(results, name))
-        + ("" if results.populations[name].under_null else "\nalternative")
+        + ("" if results.populations[name].under_null else "\n(alternative)")
         for name in curves
     ]
     columns = columns_for(len(curves))

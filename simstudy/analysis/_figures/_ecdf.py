@@ -29,6 +29,7 @@ Load = Callable[[Cell], dict[str, Trial]]
 
 _TITLE = "ECDF of the p-values minus uniform, under the null"
 _MOST_PANELS, _MOST_COLUMNS = 48, 6
+_FURTHEST = 10
 _BAND, _WARP_BAND = "#d2d2d2", "#ececec"
 
 
@@ -58,17 +59,20 @@ def _plot(results: Results, block: Block, load: Load) -> Plot:
         panel_size=(1.5, 1.1),
         tick_room=(0.48, 0.24),
     )
-    reach: dict[int, float] = {}
+    reach: dict[int, list[float]] = {}
     for axes, key, own in zip(grid, shown, panels, strict=True):
-        furthest = _draw(axes, load(cells[key]), block.procedures(axes, own, markers=False))
-        reach[key[1]] = max(reach.get(key[1], 0.0), furthest)
+        procedures = block.procedures(axes, own, markers=False)
+        reach.setdefault(key[1], []).extend(_draw(axes, load(cells[key]), procedures))
     for axes, (_, n) in zip(grid, shown, strict=True):
-        axes.set_ylim(-1.08 * reach[n], (1.08 if block.shared else 2.2) * reach[n])
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        low, high = min(reach[n], default=-1.0), max(reach[n], default=1.0)
+        for_legend = 0.04 if block.shared else 0.6
+        axes.set_ylim(low - 0.04 * (high - low), high + for_legend * (high - low))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     caption = (
         "If the p-values are uniform, a whole curve stays within its band 95% of the time. A curve "
         "below the band is conservative; one above it rejects too often. Where procedures' bands "
-        "differ the widest is drawn. Panels with the same n share a scale."
+        "differ the widest is drawn. Panels with the same n share a scale, which ends at "
+        f"{_FURTHEST} times the band."
         + shown_of(len(shown), len(present), "cells")
         + block.caveat
         + failures_note(rows)
@@ -91,22 +95,25 @@ def _arrange(
     return kept, columns if kept == shown and len(sizes) > 1 else columns_for(len(kept))
 
 
-def _draw(axes: Axes, trials: Mapping[str, Trial], procedures: Sequence[str]) -> float:
-    """Returns the furthest from zero that anything was drawn."""
-    furthest = 0.0
+def _draw(axes: Axes, trials: Mapping[str, Trial], procedures: Sequence[str]) -> list[float]:
+    """Returns heights that the panel should take in."""
+    heights: list[float] = []
+    widest = 0.0
     bands: dict[str, list[tuple[Floats, Floats]]] = {_WARP_BAND: [], _BAND: []}
     for name, style in zip(procedures, LINES, strict=False):
         if name in trials and (p := trials[name].pvalues) is not None:
             deviation = ecdf_deviation(p)
             axes.plot(np.r_[0, GRID, 1], np.r_[0, deviation, 0], **style)
             bands[_WARP_BAND if p.observed.size else _BAND].append(ecdf_band(p))
-            furthest = max(furthest, float(np.abs(deviation).max()))
+            heights += [deviation.min(), deviation.max()]
     for colour, found in bands.items():
         if found:
             lower, upper = max(found, key=lambda band: float((band[1] - band[0]).sum()))
             axes.fill_between(GRID, lower, upper, color=colour, linewidth=0, zorder=0)
-            furthest = max(furthest, float(upper.max()), float(-lower.min()))
+            heights += [lower.min(), upper.max()]
+            widest = max(widest, upper.max())
     axes.axhline(0, **GUIDE)
     axes.set_xlim(0, 1)
     axes.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
-    return furthest or 1.0
+    # One wild procedure must not shrink the band to a line.
+    return [min(max(each, -_FURTHEST * widest), _FURTHEST * widest) for each in heights]

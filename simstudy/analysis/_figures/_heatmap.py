@@ -1,5 +1,6 @@
 """Rejection rates over a grid of populations, or over more populations than panels can hold."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from simstudy.analysis._figures._sheet import Plot, label, sheet
 from simstudy.analysis._table import level_text
 
 _MOST_GRIDS, _MOST_MAPS = 4, 12
-_MOST_ROW_LABELS, _MOST_COLUMN_LABELS, _MOST_NUMBERS = 50, 12, 600
+_MOST_COLUMN_LABELS, _MOST_NUMBERS = 12, 600
 # Its lightness rises steadily, so it reads the same in grey and to the colour-blind.
 _COLOURS = "cividis"
 
@@ -105,8 +106,8 @@ def _plot(name: str, title: str, layout: _Layout, level: float, caveat: str) -> 
     numbers = roomy and sum(map(len, shown)) <= _MOST_NUMBERS
     for axes, own in zip(grid, shown, strict=True):
         _draw(axes, own, xs, ys, top, numbers=numbers)
-        across = spread(range(len(xs)), _MOST_COLUMN_LABELS)
-        down = spread(range(len(ys)), min(int(high / 0.13), _MOST_ROW_LABELS))
+        across = range(0, len(xs), math.ceil(len(xs) / _MOST_COLUMN_LABELS))
+        down = range(0, len(ys), math.ceil(len(ys) / int(high / 0.13)))
         axes.set_xticks(across, [label(xs[i], 24) for i in across], rotation=90 * upright)
         axes.set_yticks(down, [label(ys[i], 24) for i in down])
     box, width = grid[0].get_position(), figure.get_figwidth()

@@ -107,8 +107,7 @@ def sheet(
     high = panel_size[1] * min(across / panel_size[0], 1.4)
     titles = [_wrapped(each, int((across + 0.2) / _CHARACTER)) for each in panels]
     above = 0.1 + _LINE * max(each.count("\n") + 1 for each in titles)
-    longest = max((len(str(each.get_label())) for each in legend), default=0)
-    legend_columns = max(int((width - left) / (0.65 + _CHARACTER * longest)), 1)
+    legend_columns = _legend_columns(legend, width - 0.1)
     top = 0.36 + 0.19 * math.ceil(len(legend) / legend_columns)
     height = top + rows * (above + high + below) + 0.2
 
@@ -132,6 +131,11 @@ def sheet(
         axes.yaxis.set_label_coords(0, 0.5)
         made.append(axes)
     return figure, made
+
+
+def _legend_columns(legend: Sequence[Artist], room: float) -> int:
+    widths = [0.65 + _CHARACTER * len(str(each.get_label())) for each in legend]
+    return max(len(widths) if sum(widths) <= room else int(room / max(widths)), 1)
 
 
 def keys(names: Sequence[str], *, markers: bool = True) -> list[Artist]:
