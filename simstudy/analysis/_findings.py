@@ -41,7 +41,10 @@ def _published(analysis: Analysis) -> Iterator[str]:
     if rows.empty:
         return
     theirs = rows["published_ad_pvalue"] < FAMILY_LEVEL
-    rows = rows.assign(agrees=theirs == rows["uniformity_rejected"].astype(bool))
+    rows = rows.assign(
+        agrees=theirs == rows["uniformity_rejected"].astype(bool),
+        agrees_uncorrected=theirs == (rows["ad_pvalue"] < FAMILY_LEVEL),
+    )
     total = rows["population"].nunique()
     uniform = total - rows["population"][theirs].nunique()
     yield (
@@ -49,10 +52,13 @@ def _published(analysis: Analysis) -> Iterator[str]:
         f"{counted(total, 'population')}. A² is random, so verdicts can agree and digits cannot."
     )
     for name, own in list(rows.groupby("procedure", sort=False))[:_MOST_NAMED]:
-        tallies = [
-            f"{cell['agrees'].sum()} of {len(cell)} at n = {n:,}" for n, cell in own.groupby("n")
-        ]
-        yield f"The procedure {name} agrees with it for {_listed(tallies)}."
+        by_size = list(own.groupby("n"))
+        tallies = [f"{cell['agrees'].sum()} of {len(cell)} at n = {n:,}" for n, cell in by_size]
+        # The correction makes it easier to agree that p-values are uniform, so both are given.
+        plain = _listed([str(cell["agrees_uncorrected"].sum()) for _, cell in by_size])
+        differs = (own["agrees"] != own["agrees_uncorrected"]).any()
+        aside = f" ({plain} without Holm's correction)" if differs else ""
+        yield f"The procedure {name} agrees with it for {_listed(tallies)}{aside}."
 
 
 def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
@@ -132,6 +138,8 @@ def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "fro
         return f"{value}% ({'; '.join(details)})" if details else f"{value}%"
 
     low, high = records(rows.loc[[rows[name].idxmin(), rows[name].idxmax()]])
+    if len(rows) > 1 and low[name] == high[name]:
+        return f"{100 * low[name]:.1f}% throughout"
     return text(low) if len(rows) == 1 else f"{lead}{text(low)} to {text(high)}"
 
 

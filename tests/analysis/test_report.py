@@ -8,6 +8,7 @@ import re
 import shlex
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import matplotlib
 import pandas as pd
@@ -20,6 +21,7 @@ from matplotlib.text import Text
 from simstudy.analysis import _figures, write_report
 from simstudy.analysis._analysis import analyse
 from simstudy.analysis._figures._sheet import house_style
+from simstudy.analysis._findings import findings
 from simstudy.analysis._formats import to_csv, to_markdown
 from simstudy.analysis._table import Column, Section, Table, measured, percent, printable
 from simstudy.cli import main
@@ -178,6 +180,15 @@ def test_the_published_table_leads_and_verdicts_are_compared(tmp_path):
     assert report.leading_tables[0].sections[0].rows[0][:4] == ["wide", "9", "0.78", "0.49"]
     assert "verdicts can agree and digits cannot" in report.findings[0]
     assert "0 of 1 at n = 10" in report.findings[1]
+
+
+def test_agreement_is_also_counted_without_holms_correction(awkward):
+    analysis = analyse(awkward)
+    summary = analysis.frames["summary"].assign(ad_pvalue=0.02, uniformity_rejected=False)
+    sentences = findings(
+        replace(analysis, frames={**analysis.frames, "summary": summary}), against_published=True
+    )
+    assert "5 of 5 at n = 10 (0 without Holm's correction)" in sentences[1]
 
 
 def degenerate(sample, value):

@@ -57,7 +57,7 @@ def _plot(results: Results, block: Block, load: Load) -> Plot:
         ("p-value", "ECDF minus uniform"),
         legend=[*block.legend(markers=False), *bands],
         panel_size=(1.5, 1.1),
-        tick_room=(0.48, 0.24),
+        tick_room=(0.55, 0.24),
     )
     reach: dict[int, list[float]] = {}
     for axes, key, own in zip(grid, shown, panels, strict=True):
