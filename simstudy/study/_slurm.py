@@ -42,7 +42,7 @@ class SlurmArray:
 
     def await_earlier_jobs(self, show: Callable[[Progress], None]) -> None:
         """Jobs outlive a command that was cut off; their work must not be submitted again."""
-        self._wait(lambda jobs: show(Progress(0, 0, note=f"waiting for {jobs} earlier jobs")), 0.0)
+        self._wait(lambda jobs: show(Progress(0, 0, note=f"earlier jobs to wait for: {jobs}")), 0.0)
 
     def run(self, plan: Plan, show: Callable[[Progress], None]) -> None:
         total = sum(span.rows for span in plan.spans)
@@ -54,7 +54,7 @@ class SlurmArray:
                 first_rows.append((now, done))
             elif first_rows and done > first_rows[0][1]:
                 left = (total - done) * (now - first_rows[0][0]) / (done - first_rows[0][1])
-            show(Progress(done, total, left, note=f"{jobs} Slurm jobs"))
+            show(Progress(done, total, left, note=f"jobs in the queue: {jobs}"))
 
         try:
             self._submit(plan)

@@ -108,6 +108,20 @@ def test_multirun_gives_each_job_a_folder_that_a_larger_sweep_finds_again(study)
     assert [len(open_results(folder).provenance["runs"]) for folder in folders] == [1, 1, 2, 2]
 
 
+@pytest.mark.slow
+def test_a_script_can_run_its_own_functions_on_workers():
+    Path("script.py").write_text(
+        "import simstudy\n"
+        "def draw(n, rng): return rng.random(n)\n"
+        "def size(sample): return {'statistic': len(sample)}\n"
+        "study = {'populations': {'u': {'_target_': draw}}}\n"
+        "study['procedures'] = {'s': {'_target_': size}}\n"
+        "simstudy.run_study(study, sample_sizes=range(1, 3), n_jobs=2, report=False)\n"
+    )
+    subprocess.run([sys.executable, "script.py"], check=True)
+    assert list(table("results/runs/study").statistic) == [1] * 1000 + [2] * 1000
+
+
 def test_multirun_over_studies(study):
     Path("project/other.yaml").write_text("defaults: [own]\nseed: 99")
     assert main(["run", "-m", "-cd", "project", "study=own,other", "output=out"]) == 0

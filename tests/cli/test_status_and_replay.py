@@ -2,9 +2,10 @@ import pickle
 
 import numpy as np
 import pytest
+import yaml
 
-from simstudy import run_study
 from simstudy.cli import main
+from simstudy.cli._job import run_job
 from tests.study.helpers import entry, table, write_study
 
 NAME = "[bold]a[/]"
@@ -18,7 +19,8 @@ def folder(tmp_path):
         sample_sizes=[3],
         replications=100,
     )
-    return run_study(study, output=tmp_path / "project/out", shard="0/2")
+    config = yaml.safe_load(study.read_text()) | {"output": study.parent / "out", "shard": "0/2"}
+    return run_job(config, [study.parent], show_table=False).folder
 
 
 def first(folder, status):

@@ -8,7 +8,7 @@ import pandas as pd
 import psutil
 import yaml
 
-from simstudy import run_study
+from simstudy.cli._job import run_job
 from simstudy.study import open_results
 from tests.study import toys
 
@@ -32,7 +32,8 @@ def config(**changes):
 
 
 def run(folder, **changes):
-    run_study(config(**changes), output=folder)
+    """Run a config that is already composed; Hydra would take most of the tests' time."""
+    run_job(config(output=folder, **changes), [], show_table=False)
     return table(folder)
 
 
