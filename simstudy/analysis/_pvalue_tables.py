@@ -198,6 +198,9 @@ def _by_sample_size(
     """Sample sizes across the page, unless there are too many for that."""
     sizes = sorted(set(frame["n"]))
     across = len(sizes) <= _MOST_SIZES_ACROSS
+    # A lone procedure would make every population a section of one line.
+    lone = frame["procedure"].nunique() == 1
+    outer, inner = ("procedure", "population") if lone else ("population", "procedure")
     merged: dict[tuple[str, str, int], Row] = {}
     for row in _by_procedure(frame):
         key = row["population"], row["procedure"], 0 if across else row["n"]
@@ -207,12 +210,14 @@ def _by_sample_size(
 
     def cells(row: Row) -> list[str]:
         middle = [row.get(n, "") for n in sizes] if across else [f"{row['n']:,}", row[row["n"]]]
-        return [row["procedure"], *middle, f"{row['failed']:,}"]
+        return [row[inner], *middle, f"{row['failed']:,}"]
 
     middle = [Column(f"{n:,}", "Sample size") for n in sizes] if across else [SIZE, Column("%")]
-    sections = in_sections(merged.values(), lambda row: row["population"], cells)
+    sections = in_sections(merged.values(), lambda row: row[outer], cells)
     failed = Column("Failed", optional=not frame["failed"].any())
-    return Table(name, title, notes, [PROCEDURE, *middle, failed], sections, frame)
+    return Table(
+        name, title, notes, [POPULATION if lone else PROCEDURE, *middle, failed], sections, frame
+    )
 
 
 def _by_procedure(frame: pd.DataFrame) -> list[Row]:

@@ -89,7 +89,8 @@ def test_a_long_table_runs_over_pages_and_every_character_is_set(tmp_path):
     codes = [*range(0x21, 0x7F), *range(0xA1, 0x180), *range(0x391, 0x3CA), *range(0x2010, 0x2027)]
     names = ["".join(map(chr, codes[start : start + 12])) for start in range(0, len(codes), 12)]
     populations = {name: population(sd=index + 1) for index, name in enumerate(names)}
-    folder = run(tmp_path / "out", populations, {"z": procedure()}, replications=3)
+    procedures = {"z": procedure(), "narrow": procedure(sd=0.5)}
+    folder = run(tmp_path / "out", populations, procedures, replications=3)
     write_report(folder)
     assert "longtable" in (folder / "report/tables/size.tex").read_text(encoding="utf-8")
     assert typeset(folder, tmp_path).count("Sample size") > 1

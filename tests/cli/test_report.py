@@ -63,7 +63,7 @@ def test_a_narrow_terminal_loses_no_number(tmp_path, capsys, monkeypatch):
     finish_run(folder)
     lines = table_lines(capsys)
     assert max(map(len, lines)) <= 40
-    rates = [rate for line in lines if line[:2] == "z " for rate in re.findall(r"(\S+) \(", line)]
+    rates = [rate for line in lines if line[:2] == "p " for rate in re.findall(r"(\S+) \(", line)]
     assert rates == [
         f"{100 * p:.1f}" for p in pd.read_csv(folder / "summary.csv")["rejection_rate"]
     ]
