@@ -17,6 +17,7 @@ from simstudy.study import Results
 Item = TypeVar("Item")
 
 MOST_PANELS = 24
+_SHORT_NAME = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +36,18 @@ class Block:
         if self.shared:
             return self.shared
         names = distinct(own["procedure"])[: len(STYLES)]
-        handles = keys(names, markers=markers)
-        axes.legend(handles=handles, loc="upper left", fontsize=6, labelspacing=0.2, borderpad=0)
+        # The panel's title already says what the names may start with.
+        labels = [name.removeprefix(f"{own['population'].iloc[0]}_") for name in names]
+        axes.legend(
+            handles=keys(labels, markers=markers),
+            ncols=2 if max(map(len, labels)) <= _SHORT_NAME else 1,
+            loc="upper left",
+            fontsize=6,
+            labelspacing=0.2,
+            columnspacing=0.8,
+            handletextpad=0,
+            borderpad=0,
+        )
         return names
 
     @property

@@ -169,7 +169,11 @@ def render(plot: Plot) -> Picture:
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
     png, pdf = io.BytesIO(), io.BytesIO()
     # A palette makes the file a third of the size.
-    paletted = pixels.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    paletted = pixels.quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    # Averaging leaves the paper a shade off white.
+    palette, paper = paletted.getpalette() or [], 3 * int(np.asarray(paletted)[0, 0])
+    palette[paper : paper + 3] = [255] * 3
+    paletted.putpalette(palette)
     paletted.save(png, "png", dpi=(_DPI, _DPI))
     plot.figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Picture(plot.name, plot.title, plot.caption, png.getvalue(), pdf.getvalue())
