@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from simstudy.gof._asymptotic import statistic_of
-from simstudy.gof._bootstrap import evidence, resampled_evidence
+from simstudy.gof._bootstrap import evidence, resampled_evidence, resampling_model
 from simstudy.gof._checks import check_number
 from simstudy.gof._estimate import Estimate, estimate
 from simstudy.gof._families import model_of
@@ -52,7 +52,7 @@ def gof(
         outputs = {
             "statistic": statistic_of(fitted, chosen),
             "warp_observed": evidence(fitted, chosen),
-            "warp_resampled": resampled_evidence(fitted, chosen, rng),
+            "warp_resampled": resampled_evidence(resampling_model(fitted), fit.n, chosen, rng),
         }
     else:
         found = verdict(fitted, options, rng)

@@ -7,8 +7,7 @@ from simstudy.gof._search import COINCIDENT
 from simstudy.gof._statistics import Statistic
 
 # Where the limiting distribution holds; docs/calibration.md has the evidence.
-_ENOUGH_FOR_ONE = 200
-_ENOUGH_FOR_TWO = 1000
+_ENOUGH_FOR_ONE = 300
 _ENOUGH_IN_EACH = 100
 _CLEARLY_TWO = 100.0
 # Past this size a bootstrap takes minutes, so it is run only when asked for by name.
@@ -34,11 +33,7 @@ def _limit_holds(fitted: Estimate) -> bool:
         return False
     if len(fitted.mixture.weights) == 1:
         return fitted.n >= _ENOUGH_FOR_ONE
-    return (
-        fitted.n >= _ENOUGH_FOR_TWO
-        and _lesser_count(fitted) >= _ENOUGH_IN_EACH
-        and fitted.likelihood_ratio >= _CLEARLY_TWO
-    )
+    return fitted.likelihood_ratio >= _CLEARLY_TWO and _lesser_count(fitted) >= _ENOUGH_IN_EACH
 
 
 def _lesser_count(fitted: Estimate) -> float:

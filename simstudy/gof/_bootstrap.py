@@ -1,6 +1,7 @@
 """The parametric bootstrap: draw from the fit, refit, and compare."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from simstudy.gof._estimate import Estimate, estimate
 from simstudy.gof._mixture import Mixture
 from simstudy.gof._observations import Observations, exact, rounded
 from simstudy.gof._statistics import Statistic
+
+# Chosen by scripts/bootstrap_trials.yaml.
+_SHRINKAGE = 2.0
 
 
 def evidence(fitted: Estimate, statistic: Statistic) -> float:
@@ -22,28 +26,46 @@ def evidence(fitted: Estimate, statistic: Statistic) -> float:
     return -limit_of(fitted, statistic).pvalue
 
 
-def resampled_evidence(fitted: Estimate, statistic: Statistic, rng: np.random.Generator) -> float:
-    """The evidence in one sample drawn from the fit and recorded as the data were."""
-    resample = _resample(fitted.mixture, fitted.n, rng)
-    if resample.distinct == 1:
+def resampling_model(fitted: Estimate, shrinkage: float = _SHRINKAGE) -> Mixture:
+    """The fit, with its components drawn towards the one-component fit by shrinkage/LR.
+
+    Maximum likelihood exaggerates how far apart overlapping components are, and samples from the
+    exaggerated mixture are harder to overfit than the data were, which makes the test conservative.
+    """
+    mixture = fitted.mixture
+    if mixture.model.names != mixture.model.names[:1] * 2:
+        return mixture
+    pull = shrinkage / max(fitted.likelihood_ratio, shrinkage, 1e-9)
+    theta = mixture.theta.copy()
+    theta[:4] += pull * (np.tile(fitted.single_theta[:2], 2) - theta[:4])
+    return replace(mixture, theta=theta)
+
+
+def resampled_evidence(
+    source: Mixture, n: int, statistic: Statistic, rng: np.random.Generator
+) -> float:
+    """The evidence in one sample drawn from `source` and recorded as the data were."""
+    sample = resample(source, n, rng)
+    if sample.distinct == 1:
         # Nothing fits it; counting it as extreme can only raise the p-value.
         return 1.0
-    return evidence(estimate(resample, fitted.mixture.model), statistic)
+    return evidence(estimate(sample, source.model), statistic)
 
 
 def bootstrap_pvalue(
     fitted: Estimate, statistic: Statistic, resamples: int, rng: np.random.Generator
 ) -> tuple[float, float]:
     """Return (b + 1)/(B + 1) and its Monte Carlo standard error."""
-    observed = evidence(fitted, statistic)
-    extreme = sum(resampled_evidence(fitted, statistic, rng) >= observed for _ in range(resamples))
+    observed, source = evidence(fitted, statistic), resampling_model(fitted)
+    draws = (resampled_evidence(source, fitted.n, statistic, rng) for _ in range(resamples))
+    extreme = sum(drawn >= observed for drawn in draws)
     pvalue = (extreme + 1) / (resamples + 1)
     # Shrinking the share keeps the error above zero when every resample falls on one side.
     share = (extreme + 1) / (resamples + 2)
     return pvalue, math.sqrt(share * (1 - share) / resamples)
 
 
-def _resample(mixture: Mixture, n: int, rng: np.random.Generator) -> Observations:
+def resample(mixture: Mixture, n: int, rng: np.random.Generator) -> Observations:
     axis, y = mixture.axis, mixture.draw(n, rng)
     if axis.resolution is None:
         y.sort()

@@ -16,9 +16,11 @@ class Estimate:
     observations: Observations
     mixture: Mixture
     slopes: Floats
-    ending: int
     loglik: float
-    """Of y, like the next two."""
+    """Of y, like the other log-likelihoods here."""
+    ending: int
+    single_theta: Floats
+    """The first family's fit alone."""
     single_loglik: float
     """The best that one component does alone."""
     highest_loglik: float
@@ -40,6 +42,5 @@ class Estimate:
 
 
 def estimate(observations: Observations, model: Model) -> Estimate:
-    theta, slopes, loglik, ending, single, highest = search(*observations.data, model.loops)
-    mixture = Mixture(model, observations.axis, theta)
-    return Estimate(observations, mixture, slopes, ending, loglik, single, highest)
+    found = search(*observations.data, model.loops)
+    return Estimate(observations, Mixture(model, observations.axis, found[0]), *found[1:])

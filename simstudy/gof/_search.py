@@ -106,15 +106,15 @@ def _best_of(
 @entry_point(VECTOR, VECTOR, VECTOR, VECTOR, types.float64, types.float64, LOOPS)
 def search(
     y: Floats, counts: Floats, lower: Floats, upper: Floats, floor: float, n: float, loops: Integers
-) -> tuple[Floats, Floats, float, int, float, float]:
-    """Fit `Data`'s fields. Return `Summit`'s, one component's height, and the greatest seen."""
+) -> tuple[Floats, Floats, float, int, Floats, float, float]:
+    """Fit `Data`'s fields. Return `Estimate`'s, from θ on."""
     data, scratch = Data(y, counts, lower, upper, floor, n), new_scratch()
     mean, sd = moments(data)
     coarse, start = coarsen(data, sd), np.zeros(5)
     start[0], start[1] = mean, -math.log(sd)
     one = _single(data, coarse, loops[:1], start, scratch)
     if len(loops) == 1:
-        return one.theta, one.slopes, one.loglik, one.ending, one.loglik, one.loglik
+        return one.theta, one.slopes, one.loglik, one.ending, one.theta, one.loglik, one.loglik
     alike, single = loops[0, 0] == loops[1, 0], one.loglik
     if not alike:
         single = max(single, _single(data, coarse, loops[1:], start, scratch).loglik)
@@ -126,5 +126,5 @@ def search(
         theta, slopes = one.theta, one.slopes
         theta[2], theta[3] = theta[0], theta[1]
         evaluate(data, loops, theta, scratch.first, scratch.second, slopes)
-        return theta, slopes, single, COINCIDENT, single, single
-    return best.theta, best.slopes, best.loglik, best.ending, single, highest
+        return theta, slopes, single, COINCIDENT, theta, single, single
+    return best.theta, best.slopes, best.loglik, best.ending, one.theta, single, highest
