@@ -1,0 +1,130 @@
+"""The whole test's speed beside other packages' fits, on one core and the same samples.
+
+uv run --group benchmark scripts/benchmark_engine.py [peers] [scaling] [start] [runner]
+"""
+
+import os
+import platform
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from functools import partial
+from statistics import median
+
+import numpy as np
+from peers import PEERS, ROOT, paper_samples
+from threadpoolctl import threadpool_limits
+
+import simstudy
+from simstudy.gof._types import Floats
+
+SEED = 20261226
+ours = partial(simstudy.gof_test, method="expected")
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def each(function: Callable[[Floats], object], samples: Sequence[Floats]) -> float:
+    """Mean seconds a sample. Samples differ, so that no branch is learnt by heart."""
+    start = time.perf_counter()
+    for x in samples:
+        function(x)
+    return (time.perf_counter() - start) / len(samples)
+
+
+def against_peers() -> None:
+    rivals = {**PEERS, "plain SciPy": runpy.run_path(str(ROOT / "tests/gof/plain.py"))["pvalue"]}
+    for n in (200, 1000):
+        samples = paper_samples(n, 20, SEED)
+        for function in (ours, *rivals.values()):
+            function(samples[0])
+        for name, rival in rivals.items():
+            before = median(each(ours, samples) for _ in range(25))
+            theirs = each(rival, samples)
+            own = (before + median(each(ours, samples) for _ in range(25))) / 2
+            print(f"n = {n}: ours {own * 1e6:.0f} µs, {name} {theirs:.3f} s: {theirs / own:,.0f}×")
+
+
+def scaling() -> None:
+    for n in (200, 1000, 20_000, 10**5, 10**6, 10**7):
+        samples = paper_samples(n, 5 if n > 20_000 else 50, SEED)
+        rounds = [
+            (each(ours, samples), each(np.exp, samples)) for _ in range(3 if n > 10**5 else 15)
+        ]
+        own, floor = np.median(rounds, axis=0)
+        tracemalloc.start()
+        ours(samples[1])
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(
+            f"n = {n:,}: {own * 1e3:.3f} ms, {own / n * 1e9:.0f} ns "
+            f"and {peak / n:.0f} bytes a value, {own / floor:.1f} np.exp passes"
+        )
+
+
+def command(*arguments: str) -> float:
+    return seconds(
+        partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
+    )
+
+
+def start_up() -> None:
+    first = "import simstudy; simstudy.gof_test(range(1, 201), method='expected')"
+    rounds = [(command("-c", first), command("-c", "import numba, scipy.stats")) for _ in range(7)]
+    own, imports = np.median(rounds, axis=0)
+    print(
+        f"first test {own:.2f} s, import numba, scipy.stats {imports:.2f} s: {own / imports:.2f}×"
+    )
+
+
+def paper_study(workers: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        overrides = [f"n_jobs={workers}", f"output={folder}/paper", "report=false"]
+        return command(
+            "-c", "from simstudy.cli import main; main()", "run", "study=paper", *overrides
+        )
+
+
+def bare_study(replications: int = 10_000, batch: int = 500) -> float:
+    """The paper's samples and procedures in a plain loop, with nothing checked or stored."""
+    from simstudy.procedures import gof
+
+    def run(n: int, seed: int) -> None:
+        for x in paper_samples(n, batch, seed):
+            shared: dict[object, object] = {}
+            gof(x, rng, shared, method="paper")
+            gof(x, rng, shared, method="expected")
+
+    rng, batches = np.random.default_rng(SEED), range(5 * replications // batch)
+    return sum(seconds(partial(run, n, seed)) for n in (100, 1000, 20_000) for seed in batches)
+
+
+def runner() -> None:
+    bare, one, two = bare_study(), paper_study(1), paper_study(2)
+    print(f"study=paper: plain loop {bare:.0f} s, one worker {one:.0f} s ({one / bare - 1:+.1%})")
+    print(f"study=paper: two workers {two:.0f} s ({one / two:.2f}× one)")
+
+
+PARTS = {"peers": against_peers, "scaling": scaling, "start": start_up, "runner": runner}
+
+
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    ours(np.arange(1.0, 51))
+    with threadpool_limits(1):
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""How often does the fit miss the highest regular maximum? It takes no timings.
+
+uv run --group benchmark scripts/benchmark_maxima.py
+"""
+
+import math
+import runpy
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from peers import PEERS, ROOT, paper_samples
+
+from simstudy import fit_mixture
+from simstudy.gof._families import model_of
+from simstudy.gof._likelihood import new_scratch
+from simstudy.gof._newton import INTERIOR
+from simstudy.gof._observations import Data, observe
+from simstudy.gof._regularity import LEAST_COUNT, SPREAD_RATIO
+from simstudy.gof._search import finish
+from simstudy.gof._types import Floats, Integers
+
+SEED = 20261225
+SAMPLES = {50: 1000, 200: 1000, 1000: 1000, 20_000: 100}
+STARTS = 200
+PEER_SAMPLES, PEER_N = 100, 200
+MISS = 1e-3
+
+
+def random_starts(y: Floats, rng: np.random.Generator) -> Floats:
+    """Give one component a run of sorted values, of any length and anywhere."""
+    n, starts = y.size, []
+    for _ in range(STARTS):
+        short = math.exp(rng.uniform(math.log(4), math.log(0.9 * n)))
+        length = int(short if rng.random() < 0.6 else rng.uniform(0.08, 0.92) * n)
+        first = int(np.clip(rng.integers(-n // 8, n - length + n // 8), 0, n - length))
+        run = y[first : first + length]
+        rest = np.delete(y, slice(first, first + length)) if rng.random() < 0.5 else y
+        weight = length / n * rng.uniform(0.5, 1)
+        one = run.mean(), -math.log(run.std() * rng.uniform(1, 2))
+        starts.append([*one, rest.mean(), -math.log(rest.std()), math.log(weight / (1 - weight))])
+    return np.array(starts)
+
+
+@numba.njit  # type: ignore[untyped-decorator]
+def highest_regular(data: Data, loops: Integers, starts: Floats) -> float:
+    """Climb from every start to full precision on the whole sample, with no short cuts."""
+    scratch, best = new_scratch(), -math.inf
+    for row in range(len(starts)):
+        summit = finish(data, loops, starts[row], scratch)
+        if summit.ending == INTERIOR:
+            best = max(best, summit.loglik)
+    return best
+
+
+def exhaustive_loglik(x: Floats, rng: np.random.Generator) -> float:
+    data, loops = observe(x, True, None, None).data, model_of(("weibull", "weibull")).loops
+    return float(highest_regular(data, loops, random_starts(data.y, rng)) - np.log(x).sum())
+
+
+def is_regular(theta: Floats, n: int) -> bool:
+    ratio, weight = theta[0] / theta[1], min(theta[4], 1 - theta[4])
+    return bool(max(ratio, 1 / ratio) < SPREAD_RATIO and n * weight > LEAST_COUNT)
+
+
+def share(hits: NDArray[np.bool_]) -> str:
+    error = hits.std() / math.sqrt(hits.size)
+    return f"{hits.sum()} of {hits.size} ({hits.mean():.1%}, s.e. {error:.1%})"
+
+
+def report(label: str, ours: list[float], theirs: list[float]) -> None:
+    leads = np.subtract(ours, theirs)
+    print(f"{label}: ours is lower in {share(leads < -MISS)}, higher in {share(leads > MISS)}")
+
+
+def main() -> None:
+    rng = np.random.default_rng(SEED)
+    for n, count in SAMPLES.items():
+        samples = paper_samples(n, count, SEED)
+        ours = [fit_mixture(x).loglik for x in samples]
+        report(f"{STARTS} starts, n = {n}", ours, [exhaustive_loglik(x, rng) for x in samples])
+    logpdf = runpy.run_path(str(ROOT / "tests/gof/plain.py"))["logpdf"]
+    samples = paper_samples(PEER_N, PEER_SAMPLES, SEED + 1)
+    for name, fit in PEERS.items():
+        regular = [(x, theta) for x in samples if is_regular(theta := fit(x), PEER_N)]
+        ours = [fit_mixture(x).loglik for x, _ in regular]
+        label = f"{name}, n = {PEER_N}, regular in {len(regular)} of {PEER_SAMPLES}"
+        report(label, ours, [logpdf(x, theta).sum() for x, theta in regular])
+
+
+if __name__ == "__main__":
+    main()
