@@ -11,9 +11,8 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from statistics import median
 
 import numpy as np
 from peers import PEERS, ROOT, paper_samples
@@ -32,7 +31,7 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def each(function: Callable[[Floats], object], samples: Sequence[Floats]) -> float:
+def each(function: Callable[[Floats], object], samples: list[Floats]) -> float:
     """Mean seconds a sample. Samples differ, so that no branch is learnt by heart."""
     start = time.perf_counter()
     for x in samples:
@@ -47,9 +46,9 @@ def against_peers() -> None:
         for function in (ours, *rivals.values()):
             function(samples[0])
         for name, rival in rivals.items():
-            before = median(each(ours, samples) for _ in range(25))
-            theirs = each(rival, samples)
-            own = (before + median(each(ours, samples) for _ in range(25))) / 2
+            # Taking turns lets both feel the same changes in the machine's pace.
+            turns = [(each(ours, 5 * samples), each(rival, [x])) for x in samples]
+            own, theirs = np.mean(turns, axis=0)
             print(f"n = {n}: ours {own * 1e6:.0f} µs, {name} {theirs:.3f} s: {theirs / own:,.0f}×")
 
 

@@ -16,13 +16,14 @@ INTERIOR, ON_BOUND, UNFINISHED, KNOWN = 0, 1, 2, 3
 _LONGEST_STEP = 1.0
 _STIFF = 1e7
 _TOUCHING = 1e-5
-_SAME_PLACE = 0.25
+_SAME_PLACE = 0.35
 
 
 class Goal(NamedTuple):
-    """When a climb stops. Gains are in log-likelihood, and so mean the same at every n."""
+    """When a climb stops: the next step, which it takes unseen, promises less than these gains."""
 
     gain: float
+    gain_per_value: float
     passes: int
     log_ratio: float
 
@@ -163,7 +164,7 @@ def climb(
         _advance(theta, step, length, trial)
         if pair:
             move_inside(trial, goal.log_ratio, logit)
-        if gain < goal.gain and used == 0 and longest < 0.1:
+        if gain < goal.gain + goal.gain_per_value * data.n and used == 0 and longest < 0.1:
             for i in range(5):
                 theta[i] = trial[i]
             touches = pair and (

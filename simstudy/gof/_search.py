@@ -18,12 +18,12 @@ from simstudy.gof._types import Floats, Integers
 # One more way to end, beside those of a climb: no mixture beats a single component.
 COINCIDENT = 4
 
-_ROUGH = Goal(gain=1e-3, passes=50, log_ratio=LOG_RATIO)
-_EXACT = Goal(gain=1e-10, passes=200, log_ratio=LOG_RATIO)
-_EXACT_AND_SOLID = Goal(gain=1e-10, passes=200, log_ratio=LOG_SOLID_RATIO)
+_ROUGH = Goal(gain=0.02, gain_per_value=0.0, passes=50, log_ratio=LOG_RATIO)
+_EXACT = Goal(gain=0.0, gain_per_value=1e-11, passes=200, log_ratio=LOG_RATIO)
+_EXACT_AND_SOLID = _EXACT._replace(log_ratio=LOG_SOLID_RATIO)
 # Binning can misjudge two maxima's log-likelihoods by about this much.
 _BINNING_ERROR = 0.5
-_REAL_GAIN = 1e-6
+_REAL_GAIN = 1e-3
 
 
 class Summit(NamedTuple):
@@ -54,7 +54,7 @@ def finish(data: Data, loops: Integers, start: Floats, scratch: Scratch) -> Summ
 @helper
 def _single(data: Data, coarse: Data, loops: Integers, start: Floats, scratch: Scratch) -> Summit:
     rough = _summit(coarse, loops, start, _EXACT, scratch)
-    return _summit(data, loops, rough.theta, _EXACT, scratch)
+    return _summit(data, loops, rough.theta, _ROUGH, scratch)
 
 
 @helper
@@ -114,6 +114,7 @@ def search(
     start[0], start[1] = mean, -math.log(sd)
     one = _single(data, coarse, loops[:1], start, scratch)
     if len(loops) == 1:
+        one = _summit(data, loops, one.theta, _EXACT, scratch)
         return one.theta, one.slopes, one.loglik, one.ending, one.theta, one.loglik, one.loglik
     alike, single = loops[0, 0] == loops[1, 0], one.loglik
     if not alike:

@@ -12,6 +12,7 @@ import numpy as np
 from numba import types
 
 from simstudy.gof._compile import MATRIX, VECTOR, entry_point, helper
+from simstudy.gof._eigen import eigenvalues, principal_axes
 from simstudy.gof._mixture import Mixture
 from simstudy.gof._quadrature import score_expansion
 from simstudy.gof._statistics import Quadratic
@@ -34,7 +35,7 @@ def converged_eigenvalues(mixture: Mixture, form: Quadratic, observed: Floats | 
     """
     kept, terms = _EXPECTED_TERMS if observed is None else _OBSERVED_TERMS
     information, coefficients = score_expansion(mixture, form.basis, terms)
-    weights = _eigenvalues(
+    weights = _weights(
         information,
         _NO_MATRIX if observed is None else observed,
         coefficients,
@@ -69,15 +70,9 @@ def _congruent(matrix: Floats, axes: Floats) -> Floats:
 
 
 @helper
-def _principal_axes(matrix: Floats) -> tuple[Floats, Floats]:
-    values, vectors = np.linalg.eigh(matrix)
-    return values, np.ascontiguousarray(vectors)
-
-
-@helper
 def _whitening(matrix: Floats, least: float) -> tuple[Floats, Floats]:
     """Axes in which `matrix` is diagonal with entries ±1, or 0 below `least`; and those entries."""
-    values, axes = _principal_axes(matrix)
+    values, axes = principal_axes(matrix)
     for j in range(5):
         size = abs(values[j])
         for i in range(5):
@@ -104,14 +99,14 @@ def _stand_ins(c: Floats, d: Floats, kept: int, identity: Floats) -> tuple[Float
     for a in range(5):
         for b in range(5):
             axes[a, b] *= signs[b] > 0
-    inverses, rotation = _principal_axes(_congruent(plain, axes))
+    inverses, rotation = principal_axes(_congruent(plain, axes))
     for a in range(5):
         inverses[a] = 1 / min(max(inverses[a], 1 / d[kept]), 1 / beyond)
     return inverses, _times(weighted, _times(axes, rotation)).T.copy()
 
 
 @entry_point(MATRIX, MATRIX, MATRIX, VECTOR, types.int64, types.float64, types.float64)
-def _eigenvalues(
+def _weights(
     information: Floats,
     observed: Floats,
     coefficients: Floats,
@@ -136,13 +131,14 @@ def _eigenvalues(
     if observed.size:
         axes, signs = _whitening(_congruent(observed, axes), RANK_TOLERANCE)
         rows = _times(rows, axes)
-    kernel = np.zeros((size, size))
+    kernel, columns = np.zeros((size, size)), rows.T.copy()
     for i in range(size):
         kernel[i, i] = diagonal[i]
-        for j in range(size):
-            for a in range(5):
-                kernel[i, j] -= signs[a] * rows[i, a] * rows[j, a]
-    leading = np.linalg.eigvalsh(kernel)
+        for a in range(5):
+            multiple = signs[a] * rows[i, a]
+            for j in range(size):
+                kernel[i, j] -= multiple * columns[a, j]
+    leading = eigenvalues(kernel)
     copies = int(total * total / total_of_squares + 0.5)
     weights = np.full(size + copies, total / copies)
     for j in range(size):

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simstudy.gof._compile import VECTOR, entry_point
 from simstudy.gof._types import Floats
 
 # The orthonormal functions on (0, 1) whose integrals are each kernel's eigenfunctions.
@@ -37,16 +38,23 @@ class Statistic:
     quadratic: Quadratic | None
 
 
-def _deviations(z: Floats) -> Floats:
-    return z - np.arange(0.5, z.size) / z.size
+@entry_point(VECTOR)
+def _deviations(z: Floats) -> tuple[float, float]:
+    """The sum of z − (i − ½)/n, and of its squares."""
+    total = squares = 0.0
+    for i in range(z.size):
+        deviation = z[i] - (i + 0.5) / z.size
+        total, squares = total + deviation, squares + deviation * deviation
+    return total, squares
 
 
 def _cramer_von_mises(z: Floats, _: Floats) -> float:
-    return float(np.square(_deviations(z)).sum()) + 1 / (12 * z.size)
+    return _deviations(z)[1] + 1 / (12 * z.size)
 
 
 def _watson(z: Floats, _: Floats) -> float:
-    return z.size * float(_deviations(z).var()) + 1 / (12 * z.size)
+    total, squares = _deviations(z)
+    return squares - total**2 / z.size + 1 / (12 * z.size)
 
 
 def _anderson_darling(z: Floats, complement: Floats) -> float:
@@ -55,7 +63,7 @@ def _anderson_darling(z: Floats, complement: Floats) -> float:
 
 
 def _kolmogorov_smirnov(z: Floats, _: Floats) -> float:
-    return float(np.abs(_deviations(z)).max()) + 1 / (2 * z.size)
+    return float(np.abs(z - np.arange(0.5, z.size) / z.size).max()) + 1 / (2 * z.size)
 
 
 STATISTICS = {
