@@ -1,4 +1,4 @@
-"""Run the examples of the framework's pages, in order, as a reader would."""
+"""Run the examples of the docs, in order, as a reader would."""
 
 import os
 import re
@@ -46,6 +46,10 @@ def home(tmp_path, monkeypatch):
 
 def test_the_format_page(home):
     assert len(follow("format.md", home)["stored"]) == 2
+
+
+def test_the_python_page(home):
+    assert follow("python.md", home)["result"].method == "bootstrap"
 
 
 def test_the_studies_page(home):
