@@ -1,6 +1,6 @@
 """The whole test's speed beside other packages' fits, on one core and the same samples.
 
-uv run --group benchmark scripts/benchmark_engine.py [peers] [scaling] [start] [runner]
+python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [peers] [scaling] [start] [runner]
 """
 
 import os

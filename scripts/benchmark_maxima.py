@@ -1,6 +1,6 @@
 """How often does the fit miss the highest regular maximum? It takes no timings.
 
-uv run --group benchmark scripts/benchmark_maxima.py
+python3 scripts/locked.py --group benchmark scripts/benchmark_maxima.py
 """
 
 import math

@@ -23,6 +23,6 @@ populations:
     sample_sizes: [100]
 
 procedures:
-  # Any number of resamples one short of a multiple of 20 gives a 5% test the same size.
-  auto: {_target_: simstudy.procedures.gof, resamples: 99}
+  # Few resamples keep the study affordable, and one short of a multiple of 20 allows an exact 5%.
+  auto: {_target_: simstudy.procedures.gof, resamples: 59}
   warp_speed: {_target_: simstudy.procedures.gof, warp_speed: true}

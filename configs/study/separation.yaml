@@ -16,3 +16,4 @@ procedures:
   expected:
     _target_: simstudy.procedures.gof
     method: expected
+    intervals: true
