@@ -1,6 +1,8 @@
 """The whole test's speed beside other packages' fits, on one core and the same samples.
 
-python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [peers] [scaling] [start] [runner]
+python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [PART ...]
+
+The parts are peers, scaling, start and runner; all of them by default.
 """
 
 import os

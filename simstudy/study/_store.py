@@ -145,7 +145,8 @@ class Store:
             (name for name in dict.fromkeys(names) if name not in fixed),
         )
         sink = pa.BufferOutputStream()
-        pq.write_table(schema.empty_table(), sink)
+        # Not `empty_table`, which imports pandas.
+        pq.write_table(pa.Table.from_batches([], schema), sink)
         self._columns_path.parent.mkdir(exist_ok=True)
         self._replace(self._columns_path, sink.getvalue())
         self._columns = set(schema.names)
