@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "results"
 PUBLISHED = {
     "paper": ["paper.md", "paper.tex", "ecdf.png"],
+    "paper_pop2": ["paper.md"],
     "bootstrap": ["size.md", "uniformity.md", "differences.md", "ecdf.png"],
     "bootstrap_trials": ["size.md"],
     "calibration": ["size.md", "uniformity.md", "size.png", "size-other.png"],
