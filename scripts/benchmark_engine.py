@@ -58,16 +58,18 @@ def scaling() -> None:
     for n in (200, 1000, 20_000, 10**5, 10**6, 10**7):
         samples = paper_samples(n, 5 if n > 20_000 else 50, SEED)
         rounds = [
-            (each(ours, samples), each(np.exp, samples)) for _ in range(3 if n > 10**5 else 15)
+            (each(ours, samples), each(np.exp, samples), each(np.exp, samples[:1] * len(samples)))
+            for _ in range(3 if n > 10**5 else 15)
         ]
-        own, floor = np.median(rounds, axis=0)
+        own, floor, cached = np.median(rounds, axis=0)
         tracemalloc.start()
         ours(samples[1])
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(
             f"n = {n:,}: {own * 1e3:.3f} ms, {own / n * 1e9:.0f} ns "
-            f"and {peak / n:.0f} bytes a value, {own / floor:.1f} np.exp passes"
+            f"and {peak / n:.0f} bytes a value, {own / floor:.1f} np.exp passes "
+            f"({own / cached:.1f} if np.exp repeats one sample)"
         )
 
 

@@ -6,7 +6,7 @@ from simstudy.gof._newton import INTERIOR, ON_BOUND, UNFINISHED
 from simstudy.gof._search import COINCIDENT
 from simstudy.gof._statistics import Statistic
 
-# Where the limiting distribution holds; docs/calibration.md has the evidence.
+# Where the limiting distribution holds; docs/findings.md has the evidence.
 _ENOUGH_FOR_ONE = 300
 _ENOUGH_IN_EACH = 100
 _CLEARLY_TWO = 100.0

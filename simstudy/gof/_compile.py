@@ -27,7 +27,12 @@ _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 def helper(function: _Function) -> _Function:
     """Compile a function that only compiled code calls; it is cached as part of its callers."""
-    return cast(_Function, numba.njit(**_OPTIONS, **_NO_WRAPPERS)(function))
+    return cast(_Function, numba.njit(**_OPTIONS, **_NO_WRAPPERS, _nrt=True)(function))
+
+
+def lean(function: _Function) -> _Function:
+    """Compile a `helper` that makes no arrays, and so need not count references to them."""
+    return cast(_Function, numba.njit(**_OPTIONS, **_NO_WRAPPERS, _nrt=False)(function))
 
 
 def inlined(function: _Function) -> _Function:

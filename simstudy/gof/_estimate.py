@@ -37,8 +37,13 @@ class Estimate:
 
     def observed_information(self) -> Floats:
         """The paper's −H/n."""
-        lower = self.slopes[:5]
-        return (np.diag(lower.diagonal()) - lower - lower.T) / self.n
+        return hessian(self.slopes) / -self.n
+
+
+def hessian(slopes: Floats) -> Floats:
+    """The whole matrix, from the lower triangle that a pass of the likelihood fills."""
+    lower = slopes[:5]
+    return lower + lower.T - np.diag(lower.diagonal())
 
 
 def estimate(observations: Observations, model: Model) -> Estimate:

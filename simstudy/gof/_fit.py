@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simstudy.gof._estimate import Estimate, estimate
+from simstudy.gof._estimate import Estimate, estimate, hessian
 from simstudy.gof._families import model_of
 from simstudy.gof._mixture import Mixture
 from simstudy.gof._newton import INTERIOR, ON_BOUND, UNFINISHED
@@ -38,7 +38,7 @@ class MixtureFit:
     coincident: bool
     _mixture: Mixture = field(repr=False, compare=False)
     _order: tuple[int, ...] = field(repr=False, compare=False)
-    _information: Floats | None = field(repr=False, compare=False)
+    _slopes: Floats | None = field(repr=False, compare=False)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -49,13 +49,13 @@ class MixtureFit:
     def standard_errors(self) -> dict[str, float]:
         """From the observed information; NaN unless the fit is a regular maximum."""
         names = list(self.parameters)
-        if self._information is None:
+        if self._slopes is None:
             return dict.fromkeys(names, math.nan)
         size = self._parameter_count
         jacobian = _jacobian(self._mixture, self._order)[:, :size]
         with np.errstate(all="ignore"):
             unit = np.abs(jacobian).max(axis=1, keepdims=True)
-            solved = np.linalg.solve(self.n * self._information[:size, :size], (jacobian / unit).T)
+            solved = np.linalg.solve(-hessian(self._slopes)[:size, :size], (jacobian / unit).T)
             errors = unit[:, 0] * np.sqrt(np.sum(jacobian / unit * solved.T, axis=1))
         return dict(zip(names, errors.tolist(), strict=True))
 
@@ -155,7 +155,7 @@ def describe(fitted: Estimate) -> MixtureFit:
         coincident=fitted.ending == COINCIDENT,
         _mixture=mixture,
         _order=order,
-        _information=fitted.observed_information() if fitted.ending == INTERIOR else None,
+        _slopes=fitted.slopes if fitted.ending == INTERIOR else None,
     )
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.gof._compile import helper, inlined
+from simstudy.gof._compile import helper, inlined, lean
 from simstudy.gof._families._base import BLOCK, ROWS, log_density
 from simstudy.gof._intervals import log_probability
 from simstudy.gof._observations import Data
-from simstudy.gof._simd import exp, log_and_reciprocal
+from simstudy.gof._simd import exp, log_and_reciprocal, use_widest_vectors
 from simstudy.gof._types import Floats, Integers
 
 GRADIENT = 5
@@ -38,7 +38,7 @@ def new_scratch() -> Scratch:
     return Scratch(first, second, slopes, trial_slopes, np.empty(5), np.empty(5), factor)
 
 
-@helper
+@lean
 def _add_single(u: Floats, counts: Floats, slopes: Floats) -> float:
     total = g0 = g1 = h00 = h10 = h11 = 0.0
     for i in range(counts.size):
@@ -54,9 +54,10 @@ def _add_single(u: Floats, counts: Floats, slopes: Floats) -> float:
     return total
 
 
-@helper
+@lean
 def _add_pair(u: Floats, v: Floats, counts: Floats, logit: float, slopes: Floats) -> float:
     """Add a block's terms, all but those in log(weight₂), to the lower triangle of `slopes`."""
+    use_widest_vectors()
     total = g0 = g1 = g2 = g3 = g4 = 0.0
     h00 = h10 = h11 = h20 = h21 = h22 = h30 = h31 = h32 = h33 = 0.0
     h40 = h41 = h42 = h43 = h44 = 0.0
@@ -101,7 +102,7 @@ def _add_row(slopes: Floats, row: int, a: float, b: float, c: float, d: float, e
     slopes[row, 4] += e
 
 
-@helper
+@lean
 def _add_points(
     data: Data, loops: Integers, theta: Floats, first: Floats, second: Floats, slopes: Floats
 ) -> float:
@@ -122,6 +123,16 @@ def _add_points(
 
 
 @helper
+def _add_truncation(
+    data: Data, loops: Integers, theta: Floats, first: Floats, second: Floats, slopes: Floats
+) -> float:
+    """Conditioning on y > floor divides by that interval's probability, n times."""
+    floor, top = np.full(1, data.floor), np.full(1, math.inf)
+    above = Data(floor, np.full(1, -data.n), floor, top, -math.inf, -data.n)
+    return _add_points(above, loops, theta, first, second, slopes)
+
+
+@lean
 def evaluate(
     data: Data, loops: Integers, theta: Floats, first: Floats, second: Floats, slopes: Floats
 ) -> float:
@@ -131,10 +142,7 @@ def evaluate(
             slopes[row, column] = 0.0
     total = _add_points(data, loops, theta, first, second, slopes)
     if data.floor > -math.inf:
-        # Conditioning on y > floor divides by that interval's probability, n times.
-        floor, top = np.full(1, data.floor), np.full(1, math.inf)
-        above = Data(floor, np.full(1, -data.n), floor, top, -math.inf, -data.n)
-        return total + _add_points(above, loops, theta, first, second, slopes)
+        return total + _add_truncation(data, loops, theta, first, second, slopes)
     if len(loops) == 2:
         weight = 1 / (1 + exp(-theta[4]))
         total -= data.n * math.log(1 + exp(theta[4]))

@@ -10,7 +10,7 @@ from simstudy.gof._families import Model
 from simstudy.gof._families._base import BLOCK, ROWS, distribution, log_density
 from simstudy.gof._intervals import SHARPNESS_STEP
 from simstudy.gof._observations import Axis
-from simstudy.gof._simd import exp
+from simstudy.gof._simd import exp, use_widest_vectors
 from simstudy.gof._types import Floats, Integers
 
 _TINY = float(np.finfo(float).tiny)
@@ -24,7 +24,9 @@ def _weight(loops: Integers, theta: Floats, k: int) -> float:
 @entry_point(LOOPS, VECTOR, VECTOR)
 def tails(loops: Integers, theta: Floats, y: Floats) -> tuple[Floats, Floats]:
     """P(Y ≤ y) and P(Y > y), before any truncation."""
-    below, above, out = np.zeros(y.size), np.zeros(y.size), np.empty((ROWS, BLOCK))
+    use_widest_vectors()
+    both, out = np.empty((2, y.size)), np.empty((ROWS, BLOCK))
+    below, above = both[0], both[1]
     for start in range(0, y.size, BLOCK):
         block = slice(start, start + BLOCK)
         lower, upper = below[block], above[block]
@@ -32,8 +34,8 @@ def tails(loops: Integers, theta: Floats, y: Floats) -> tuple[Floats, Floats]:
             distribution(loops, k, y[block], theta[2 * k], theta[2 * k + 1], out)
             weight = _weight(loops, theta, k)
             for i in range(lower.size):
-                lower[i] += weight * out[0, i]
-                upper[i] += weight * out[1, i]
+                lower[i] = weight * out[0, i] + (lower[i] if k else 0.0)
+                upper[i] = weight * out[1, i] + (upper[i] if k else 0.0)
     return below, above
 
 

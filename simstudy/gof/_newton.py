@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from simstudy.gof._compile import helper, inlined
+from simstudy.gof._compile import inlined, lean
 from simstudy.gof._likelihood import GRADIENT, Scratch, evaluate
 from simstudy.gof._observations import Data
 from simstudy.gof._regularity import largest_logit, move_inside
@@ -55,7 +55,7 @@ def _ratio_push(slopes: Floats, weight: float) -> float:
     return push
 
 
-@helper
+@lean
 def _damped_step(
     scratch: Scratch, pair: bool, n: float, weight: float, holds: tuple[bool, bool], damping: float
 ) -> float:
@@ -105,7 +105,7 @@ def _advance(theta: Floats, step: Floats, length: float, target: Floats) -> None
         target[i] = theta[i] + length * step[i]
 
 
-@helper
+@lean
 def _is_near(theta: Floats, places: Floats, exchangeable: bool) -> bool:
     """Whether θ, or θ with its components swapped, is close to any row of `places`."""
     one, two = exp(theta[1]), exp(theta[3])
@@ -124,7 +124,7 @@ def _is_near(theta: Floats, places: Floats, exchangeable: bool) -> bool:
     return False
 
 
-@helper
+@lean
 def climb(
     data: Data, loops: Integers, theta: Floats, goal: Goal, known: Floats, scratch: Scratch
 ) -> tuple[float, int]:

@@ -11,6 +11,8 @@ from simstudy.gof._checks import SampleError, check_distinct, check_number, sort
 from simstudy.gof._types import Floats
 
 _NO_EDGES = np.empty(0)
+# Most samples share these counts, which spares each the page faults of a new array.
+_ONES = np.ones(2**16)
 # Whole knots printed as tenths of m/s stray a tenth of a step; unrounded values stray up to half.
 _OFF_LATTICE = 0.3
 
@@ -115,7 +117,8 @@ def observe(
 
 def exact(axis: Axis, y: Floats) -> Observations:
     """Prepare sorted, unrounded values."""
-    data = Data(y, np.ones(y.size), _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
+    counts = _ONES[: y.size] if y.size <= _ONES.size else np.ones(y.size)
+    data = Data(y, counts, _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
     return Observations(axis, data, 1 + int(np.count_nonzero(y[1:] != y[:-1])))
 
 

@@ -10,6 +10,7 @@ from numba import types
 
 from simstudy.gof._compile import LOOPS, VECTOR, entry_point, helper
 from simstudy.gof._mixture import Mixture, densities_and_scores, tails
+from simstudy.gof._simd import use_widest_vectors
 from simstudy.gof._statistics import FOURIER, LEGENDRE
 from simstudy.gof._types import Floats, Integers
 
@@ -54,6 +55,7 @@ def _nodes(ends: Floats, above: Floats, terms: int) -> tuple[Floats, Floats]:
 @helper
 def _basis_functions(basis: int, s: Floats, terms: int) -> Floats:
     """Evaluate the orthonormal functions, a row each, by their three-term recurrence."""
+    use_widest_vectors()
     # Sines and cosines alternate in Fourier's basis, so each follows from the last but one.
     lag = 2 if basis == FOURIER else 1
     values, t = np.empty((terms + lag, s.size)), np.empty(s.size)
@@ -78,6 +80,7 @@ def _basis_functions(basis: int, s: Floats, terms: int) -> Floats:
 @helper
 def _inner_products(left: Floats, right: Floats) -> Floats:
     """left·rightᵀ for five rows on the right: too thin for BLAS to pay for its packing."""
+    use_widest_vectors()
     products = np.empty((len(left), 5))
     for j in range(len(left)):
         a = b = c = d = e = 0.0

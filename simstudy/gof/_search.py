@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from simstudy.gof._binning import coarsen, moments
+from simstudy.gof._binning import coarsen, moments, pair_up
 from simstudy.gof._compile import LOOPS, VECTOR, entry_point, helper
 from simstudy.gof._likelihood import Scratch, evaluate, new_scratch
 from simstudy.gof._newton import INTERIOR, KNOWN, ON_BOUND, UNFINISHED, Goal, climb
@@ -24,6 +24,8 @@ _EXACT_AND_SOLID = _EXACT._replace(log_ratio=LOG_SOLID_RATIO)
 # Binning can misjudge two maxima's log-likelihoods by about this much.
 _BINNING_ERROR = 0.5
 _REAL_GAIN = 1e-3
+# A mixture that gains this much leaves no need to know one component's log-likelihood exactly.
+_PLAIN_GAIN = 100.0
 
 
 class Summit(NamedTuple):
@@ -58,6 +60,17 @@ def _single(data: Data, coarse: Data, loops: Integers, start: Floats, scratch: S
 
 
 @helper
+def _alone(
+    data: Data, coarse: Data, loops: Integers, start: Floats, scratch: Scratch
+) -> tuple[Summit, float]:
+    """The first family's fit by itself, and the best log-likelihood of either family by itself."""
+    one = _single(data, coarse, loops[:1], start, scratch)
+    if loops[0, 0] == loops[-1, 0]:
+        return one, one.loglik
+    return one, max(one.loglik, _single(data, coarse, loops[1:], start, scratch).loglik)
+
+
+@helper
 def _explore(
     coarse: Data, loops: Integers, starts: Floats, scratch: Scratch
 ) -> tuple[Floats, Floats]:
@@ -84,7 +97,13 @@ def _rank(summit: Summit, single: float) -> tuple[int, float]:
 
 @helper
 def _best_of(
-    data: Data, loops: Integers, places: Floats, heights: Floats, single: float, scratch: Scratch
+    data: Data,
+    paired: Data,
+    loops: Integers,
+    places: Floats,
+    heights: Floats,
+    single: float,
+    scratch: Scratch,
 ) -> tuple[Summit, float]:
     """Finish the highest places until the rest cannot win; also return the greatest height seen."""
     best = Summit(places[0], scratch.slopes, -math.inf, UNFINISHED)
@@ -93,7 +112,10 @@ def _best_of(
         row = heights.argmax()
         if heights[row] < to_beat - _BINNING_ERROR:
             break
-        summit = finish(data, loops, places[row], scratch)
+        start = places[row]
+        if paired.y.size < data.y.size:
+            start = _summit(paired, loops, start, _EXACT, scratch).theta
+        summit = finish(data, loops, start, scratch)
         highest = max(highest, summit.loglik)
         if _rank(summit, single) > _rank(best, single):
             best = summit
@@ -112,18 +134,18 @@ def search(
     mean, sd = moments(data)
     coarse, start = coarsen(data, sd), np.zeros(5)
     start[0], start[1] = mean, -math.log(sd)
-    one = _single(data, coarse, loops[:1], start, scratch)
+    paired = pair_up(data, coarse)
+    one, single = _alone(paired, coarse, loops, start, scratch)
     if len(loops) == 1:
         one = _summit(data, loops, one.theta, _EXACT, scratch)
         return one.theta, one.slopes, one.loglik, one.ending, one.theta, one.loglik, one.loglik
-    alike, single = loops[0, 0] == loops[1, 0], one.loglik
-    if not alike:
-        single = max(single, _single(data, coarse, loops[1:], start, scratch).loglik)
     places, heights = _explore(
         coarse, loops, starting_points(coarse, loops, one.theta, sd), scratch
     )
-    best, highest = _best_of(data, loops, places, heights, single, scratch)
-    if alike and not best.loglik > single + _REAL_GAIN:
+    best, highest = _best_of(data, paired, loops, places, heights, single, scratch)
+    if paired.y.size < y.size and not best.loglik > single + _PLAIN_GAIN:
+        one, single = _alone(data, coarse, loops, start, scratch)
+    if loops[0, 0] == loops[1, 0] and not best.loglik > single + _REAL_GAIN:
         theta, slopes = one.theta, one.slopes
         theta[2], theta[3] = theta[0], theta[1]
         evaluate(data, loops, theta, scratch.first, scratch.second, slopes)

@@ -27,6 +27,18 @@ def _low_bits_as_exponent(typing_context: Any, value: Any) -> Any:
     return types.float64(types.float64), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def use_widest_vectors(typing_context: Any) -> Any:
+    """Let the calling function use AVX-512, which LLVM otherwise leaves idle on Intel's chips."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # `update` passes over llvmlite's list of known attributes. Inlining would lose this one.
+        builder.function.attributes.update({'"prefer-vector-width"="512"', "noinline"})
+        return context.get_dummy_value()
+
+    return types.none(), generate
+
+
 @inlined
 def exp(x: float) -> float:
     """eˣ to a few units in the last place, with x held to [−700, 700]."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simstudy.gof._compile import helper
+from simstudy.gof._compile import helper, lean
 from simstudy.gof._mixture import tails
 from simstudy.gof._observations import Data
 from simstudy.gof._regularity import LEAST_COUNT, SPREAD_RATIO
@@ -44,7 +44,7 @@ def _match(count: float, total: float, squares: float, least_sd: float) -> tuple
     return mean, -math.log(max(squares / count - mean * mean, least_sd * least_sd)) / 2
 
 
-@helper
+@lean
 def _set_start(sums: Floats, i: int, j: int, share: float, sd: float, theta: Floats) -> None:
     """Give `share` of bins i to j − 1 to the first component, and all else to the second."""
     count, total, squares = (
@@ -58,7 +58,7 @@ def _set_start(sums: Floats, i: int, j: int, share: float, sd: float, theta: Flo
     theta[4] = math.log(count / rest)
 
 
-@helper
+@lean
 def _slice_start(sums: Floats, low: float, high: float, sd: float, theta: Floats) -> None:
     """Start with the first component on the observations between two quantiles."""
     n, i = sums[-1, 0], 0

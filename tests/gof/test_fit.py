@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import special, stats
 
 from simstudy import fit_mixture, gof_test
 from simstudy.gof import SampleError
@@ -49,6 +50,17 @@ def test_converges_on_a_large_sample_near_the_truth():
     assert fit.converged
     for name, value in truth.items():
         assert abs(fit.parameters[name] - value) < 4 * fit.standard_errors[name]
+
+
+@pytest.mark.parametrize("shapes", [(1.5, 3), (2, 2), (0.3, 300)])
+@pytest.mark.parametrize("digits", [1, 15])
+def test_a_large_sample_is_fitted_on_its_values_and_not_on_its_bins(shapes, digits):
+    x = 0.05 + weibull_mixture(20_000, np.random.default_rng(1), shapes, (2, 2), 0.5).round(digits)
+    fit = fit_mixture(x)
+    with np.errstate(over="ignore"):
+        parts = stats.weibull_min.logpdf(x[:, None], fit.shapes, scale=fit.scales)
+    exact = special.logsumexp(parts, b=[fit.weight, 1 - fit.weight], axis=1).sum()
+    assert fit.loglik == pytest.approx(exact, abs=1e-5)
 
 
 def test_a_spike_on_ties_is_passed_over():

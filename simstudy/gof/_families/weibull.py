@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simstudy.gof._families._base import Family, exp_or_infinity, family_loop, rows
-from simstudy.gof._simd import exp
+from simstudy.gof._simd import exp, use_widest_vectors
 from simstudy.gof._types import Floats
 
 # The standard law has this standard deviation, and its mean is minus Euler's constant.
@@ -16,6 +16,7 @@ _LOG_SD = math.log(_SD)
 
 @family_loop
 def log_density(y: Floats, size: int, location: float, sharpness: float, out: Floats) -> None:
+    use_widest_vectors()
     out = rows(out)
     shape = _SD * exp(sharpness)
     for i in range(size):
@@ -34,10 +35,14 @@ def log_density(y: Floats, size: int, location: float, sharpness: float, out: Fl
 
 @family_loop
 def distribution(y: Floats, size: int, location: float, sharpness: float, out: Floats) -> None:
+    use_widest_vectors()
     out = rows(out)
     shape = _SD * exp(sharpness)
+    # One exponential a loop: the processor cannot overlap two long ones that wait on each other.
     for i in range(size):
-        h = exp(shape * (y[i] - location) - _EULER)
+        out[0, i] = exp(shape * (y[i] - location) - _EULER)
+    for i in range(size):
+        h = out[0, i]
         survival = exp(-h)
         series = h * (1 - h * (1 / 2 - h * (1 / 6 - h * (1 / 24 - h * (1 / 120 - h / 720)))))
         out[0, i] = series if h < 0.01 else 1.0 - survival
