@@ -24,5 +24,5 @@ populations:
 
 procedures:
   # Few resamples keep the study affordable, and one short of a multiple of 20 allows an exact 5%.
-  auto: {_target_: simstudy.procedures.gof, resamples: 59}
+  auto: {_target_: simstudy.procedures.gof, resamples: 99}
   warp_speed: {_target_: simstudy.procedures.gof, warp_speed: true}

@@ -5,7 +5,7 @@ defaults:
   - _self_
 
 seed: 20261221
-replications: 5000
+replications: 10000
 sample_sizes: [50, 100, 300, 1000, 5000]
 
 _family_sizes: [300, 2000]

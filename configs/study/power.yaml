@@ -4,7 +4,7 @@ defaults:
   - _self_
 
 seed: 20261223
-replications: 5000
+replications: 10000
 sample_sizes: [50, 100, 300, 1000]
 
 # Each alternative is size-adjusted by the null population that it most resembles.

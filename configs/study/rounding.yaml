@@ -1,7 +1,7 @@
 # Wind-like mixtures with a mean near 6, rounded as instruments round them, and tested with and
 # without `resolution`. Values that round to zero are left out, hence the truncation at half a step.
 seed: 20261224
-replications: 5000
+replications: 10000
 sample_sizes: [500]
 
 _apart: &apart {_target_: simstudy.populations.weibull_mixture, shapes: [2, 5], scales: [3.5, 9.5], weight: 0.5}
