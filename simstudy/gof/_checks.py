@@ -55,7 +55,7 @@ def _describe_bad_values(values: Floats, positive: bool) -> str:
         kinds |= {"zero": values == 0, "negative": np.isfinite(values) & (values < 0)}
     found = ", ".join(f"{hits.sum():,} {kind}" for kind, hits in kinds.items() if hits.any())
     wanted = "finite and positive" if positive else "finite"
-    return f"x has {found} among its {values.size:,} values; all must be {wanted}, so remove these"
+    return f"x has bad values ({found}, of {values.size:,}); all must be {wanted}, so remove these"
 
 
 def check_distinct(distinct: int, n: int) -> None:

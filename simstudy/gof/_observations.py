@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simstudy.gof._checks import SampleError, check_distinct, check_number, sorted_sample
-from simstudy.gof._types import Floats
+from simstudy.gof._types import Floats, Integers
 
 _NO_EDGES = np.empty(0)
 # Most samples share these counts, which spares each the page faults of a new array.
@@ -74,9 +74,15 @@ class Observations:
     data: Data
     distinct: int
 
+    def multiplicities(self) -> Integers:
+        """How often each distinct value occurs."""
+        if self.data.lower.size:
+            return self.data.counts.astype(np.int64)
+        return np.unique(self.data.y, return_counts=True)[1]
+
     def tie_inflation(self) -> float:
         """How much ties add to W², on average."""
-        _, ties = np.unique(self.data.y, return_counts=True)
+        ties = self.multiplicities()
         return float(np.sum(ties**3.0 - ties)) / (12 * self.data.n**2)
 
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simstudy.gof._advice import automatic_method, cautions
+from simstudy.gof._advice import automatic_method
 from simstudy.gof._asymptotic import limit_of, statistic_of
 from simstudy.gof._bootstrap import bootstrap_pvalue
+from simstudy.gof._cautions import cautions
 from simstudy.gof._checks import check_choice, check_count
 from simstudy.gof._estimate import Estimate, estimate
 from simstudy.gof._families import model_of
