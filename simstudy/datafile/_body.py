@@ -22,11 +22,12 @@ from simstudy.datafile._records import Finding
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median"
-    r"|min(imum)?|max(imum)?|count|n|sd|std\.? ?(dev\w*)?|stdev)\s*[:=]?",
+    r"|min(imum)?|max(imum)?|count|n|sd|std\.? ?(dev\w*)?|stdev|variance|mt[bt]f)\s*[:=]?",
     re.I,
 )
 _TOTALS = frozenset({"Total", "TOTAL", "total", "Subtotal", "Sum", "Summe"})
 _LONGEST_FOOTER = 30
+_LONGEST_SUMMARY = 10
 
 
 @dataclass
@@ -47,7 +48,7 @@ def read_body(grid: Grid, layout: Layout, index: int) -> Body:
     header_rows = {tuple(row) for _, row in layout.above if not looks_like_data(row, layout.kinds)}
     # Only rows that start in one of these ways need a closer look, which keeps long files quick.
     odd_starts = {"", " ", "\x00", "\x1a", "\xa0", *(mark[0] for mark in COMMENT_MARKS)}
-    odd_cells = _TOTALS | {row[0] for row in header_rows}
+    odd_cells = _TOTALS | {row[0] for row in header_rows} | set(layout.names)
     for numbered in grid.rows():
         line, row = numbered
         if line < layout.first_line:
@@ -56,6 +57,10 @@ def read_body(grid: Grid, layout: Layout, index: int) -> Body:
         odd = isinstance(first, str) and (first[:1] in odd_starts or first in odd_cells)
         if odd and (reason := _reason_to_skip(row, header_rows)):
             body.left_out[reason] += 1
+            continue
+        if odd and _is_another_header(row, layout):
+            _refuse_other_column(line, row, layout, index)
+            body.left_out["repeated header"] += 1
             continue
         if len(row) in widths or _is_padded(row, widths, grid):
             body.cells.append(row[index])
@@ -92,14 +97,27 @@ def _reason_to_skip(row: Row, header_rows: set[tuple[Cell, ...]]) -> str | None:
     return "total" if row[0] in _TOTALS and len(row) > 1 else None
 
 
+def _is_another_header(row: Row, layout: Layout) -> bool:
+    return len(row) > 1 and row[0] in layout.names and all(kind_of(c) is Kind.TEXT for c in row)
+
+
+def _refuse_other_column(line: int, header: Row, layout: Layout, index: int) -> None:
+    if as_text(header[index : index + 1]).casefold() != layout.names[index].casefold():
+        raise DataFileError(
+            f"line {line:,} ({quoted(as_text(header))}) starts a table with other columns. Keep "
+            f"one table in the file, or pass --header {line} to test the second."
+        )
+
+
 def _drop_footer(body: Body, layout: Layout, index: int) -> None:
     labels = {cell for row in layout.body[:-_LONGEST_FOOTER] or layout.body[:3] for cell in row}
     # A total may have no label, and differ from the data only in lacking its date or name.
     labelled = index > 0 and layout.kinds[0] in (Kind.STAMP, Kind.TEXT)
     unlabelled = count_unlabelled([row for _, row in reversed(body.tail)]) if labelled else 0
+    certain = max(unlabelled, _count_from_summary(body, labels) if labelled else 0)
     footer: list[Numbered] = []
     while body.tail and len(footer) < _LONGEST_FOOTER:
-        if len(footer) >= unlabelled and not _is_footer(body.tail[-1][1], layout, labels):
+        if len(footer) >= certain and not _is_footer(body.tail[-1][1], layout, labels):
             break
         footer.insert(0, body.tail.pop())
         body.cells.pop()
@@ -111,6 +129,17 @@ def _drop_footer(body: Body, layout: Layout, index: int) -> None:
         shown = listed([f"line {line:,} ({quoted(as_text(row))})" for line, row in footer], 3)
         message = f"Left out as a footer: {shown}."
         body.findings.append(Finding("a footer", message, undermines=False))
+
+
+def _count_from_summary(body: Body, labels: set[Cell]) -> int:
+    """Rows below a mean or a maximum are summaries too, whatever they are called."""
+    last = [row[0] for _, row in list(body.tail)[-_LONGEST_SUMMARY:]]
+    for place, label in enumerate(last):
+        word = str(tidy(label))
+        named = all(kind_of(later) is Kind.TEXT for later in last[place:])
+        if named and len(word) > 2 and label not in labels and _SUMMARY.fullmatch(word):
+            return len(last) - place
+    return 0
 
 
 def _is_footer(row: Row, layout: Layout, labels: set[Cell]) -> bool:

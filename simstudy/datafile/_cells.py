@@ -33,8 +33,8 @@ _TO_PYTHON = {
     "comma": str.maketrans(",", ".", ". '’"),
 }
 _STAMP = re.compile(r"\d{1,4}[-/.: ]+(?:\d{1,3}|[^\W\d]{3,9})(?:[-/.:, ]+\d.*)?|\d{8}T\d.*")
-# How people write a censored value: >100, 100+ or 100*.
-CENSORED = re.compile(r"[<>≥≤]=?\s*[\d.,]+|[\d.,]+\s*[+*]")
+# How people write a censored value: >100, 100+, 100* or 100 S.
+CENSORED = re.compile(r"[<>≥≤]=?\s*[\d.,]+|[\d.,]+\s*([+*SC]|(?i:susp|cens)\w*)")
 _DAMAGED = re.compile(
     r"[+-]?(inf|infinity|∞)|(~ ?|(ca|approx|about)\.? )[\d.,]+|\d+[.,]\d+\S?", re.I
 )

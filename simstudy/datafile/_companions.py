@@ -11,7 +11,11 @@ from simstudy.datafile._records import Finding
 _CENSORING_NAME = re.compile(
     r"cens\w*|status|state|events?|fail(ed|ure)?|suspen\w+|dead|died|death|delta|observed|fustat"
 )
-_CENSORING_VALUE = re.compile(r"(right|left|interval)?[ _-]?(cens(ored)?|suspen\w+|run-?out|alive)")
+_CENSORING_VALUE = re.compile(
+    r"(right|left|interval)?[ _-]?cens(ored)?|suspen\w+|run-?out|alive|surviv\w+|unfailed"
+    r"|(still )?(running|working|operating|in service)"
+)
+_FAILURE_VALUE = re.compile(r"fail(ed|ure)?|broken?|dead|died")
 _COUNT_NAME = re.compile(r"counts?|freq(uency)?|qty|quantity|weights?|n|num(ber)?|units|anzahl")
 _NARROW = 3
 
@@ -48,9 +52,14 @@ def check_companions(names: Sequence[str], rows: Sequence[Row], index: int) -> I
 def _marks_censoring(words: list[str], levels: set[str], *, narrow: bool) -> bool:
     if any(_CENSORING_VALUE.fullmatch(level) for level in levels):
         return True
-    if 2 <= len(levels) <= 4 and any(_CENSORING_NAME.fullmatch(word) for word in words):
+    if len(levels) > 1 and any(word.startswith(("censor", "suspen")) for word in words):
         return True
-    return levels in ({"f", "s"}, {"f", "c"}) or (
+    telling = any(map(_CENSORING_NAME.fullmatch, words)) or any(
+        map(_FAILURE_VALUE.fullmatch, levels)
+    )
+    if 2 <= len(levels) <= 4 and telling:
+        return True
+    return levels in ({"f", "s"}, {"f", "c"}, {"f", "rc"}) or (
         narrow and levels in ({"0", "1"}, {"true", "false"})
     )
 

@@ -1,14 +1,16 @@
-"""Serial dependence, and the thinning that removes it."""
+"""Serial dependence, the thinning that removes it, and stretches of rows that occur twice."""
 
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simstudy.datafile._records import Finding, Floats
 
 _HARMLESS = 0.1
 _FEWEST_PAIRS = 15
 _FEWEST_KEPT = 30
+_STRETCH = 20
 
 
 def report_dependence(series: Floats, thin: int) -> Iterator[Finding]:
@@ -39,6 +41,28 @@ def report_dependence(series: Floats, thin: int) -> Iterator[Finding]:
         kept = np.count_nonzero(~np.isnan(series[::step]))
         message += f" Pass --thin {step} to keep one row in {step} (about {kept:,} values)."
         yield Finding("serial dependence", message, remedy=f"--thin {step}")
+
+
+def report_copies(series: Floats, lines: NDArray[np.int64]) -> Iterator[Finding]:
+    """Overlapping exports repeat whole stretches of values, which chance never does."""
+    # Calms and stuck sensors repeat by nature, so a run of equal values counts once.
+    changes = np.flatnonzero(~np.isnan(series) & (series != np.append(np.nan, series[:-1])))
+    levels, codes = np.unique(series[changes], return_inverse=True)
+    if changes.size < 2 * _STRETCH or levels.size < _STRETCH:
+        return
+    keys = np.zeros(changes.size - _STRETCH + 1, dtype=np.int64)
+    for lag in range(_STRETCH):
+        keys = keys * 1_000_000_007 + codes[lag : lag + keys.size]  # overflow only mixes the bits
+    _, first, same_as = np.unique(keys, return_index=True, return_inverse=True)
+    copies = np.flatnonzero(first[same_as] != np.arange(keys.size))
+    if copies.size > 0.02 * keys.size:
+        later, earlier = lines[changes[[copies[0], first[same_as[copies[0]]]]]]
+        yield Finding(
+            "repeated rows",
+            f"From line {later:,} the values repeat those from line {earlier:,}, and about "
+            f"{(copies.size + _STRETCH) / changes.size:.0%} of the rows are such copies, which "
+            "make the p-value too small. Remove them.",
+        )
 
 
 def _is_sorted(series: Floats) -> bool:

@@ -144,7 +144,7 @@ def report_ties(values: Floats, resolution: float | None) -> Iterator[Finding]:
     step = find_step(values)
     ties = f"The {values.size:,} values take only {np.unique(values).size:,} distinct values"
     if resolution is None:
-        effect = "Ties inflate the statistic, so the p-value is too small."
+        effect = "Ties inflate the statistic, which tends to make the p-value too small."
         if step is None:
             message = f"{ties}. {effect} If they were rounded, pass the step as --resolution."
             yield Finding("ties", message)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.datafile._dependence import report_dependence
+from simstudy.datafile._dependence import report_copies, report_dependence
 from simstudy.datafile._errors import DataFileError, counted, flag, number
 from simstudy.datafile._lattice import MOST_STRAYS, Lattice, find_step
 from simstudy.datafile._oddities import (
@@ -105,6 +105,14 @@ def _lattice(values: Floats, resolution: float) -> Lattice:
             f"the values do not go in steps of {number(resolution)}: {share:.0%} of them lie "
             f"between the steps. --resolution is the step to which they were rounded. {mend}."
         )
+    # A step that is slightly off can still fit the commonest values, from an odd origin.
+    if usual.size and lattice.offset and (step := find_step(usual)) is not None:
+        nearly = 0.005 < abs(step / resolution - 1) < 0.1
+        if nearly and Lattice.through(usual, step).offset == 0:
+            raise DataFileError(
+                f"the values go in steps of {number(step)}, not {number(resolution)}. "
+                f"Try {flag('resolution', step)}."
+            )
     return lattice
 
 
@@ -155,6 +163,7 @@ def _check(
     yield from report_pile_ups(piles[np.isin(piles, sample)], rest, positive=positive)
     yield from report_ties(sample[~np.isin(sample, [*far, *piles])], resolution)
     yield from report_dependence(np.where(np.isin(column.values, far), np.nan, column.values), thin)
+    yield from report_copies(column.values, column.lines)
 
 
 def _calm_finding(calms: int, share: float, cut: float | None) -> Finding:

@@ -47,6 +47,7 @@ def read_column(
     index = choose_column(layout, column)
     body = read_body(grid, layout, index)
     cells = [tidy(cell) for cell in body.cells]
+    given = decimal is not None
     if decimal is None:
         neighbours = (cell for row in layout.body for cell in row)
         decimal = find_decimal(cells, body.lines, neighbours, semicolons=grid.delimiter == ";")
@@ -57,7 +58,8 @@ def read_column(
     left_out["missing"] -= len(body.ragged)
     if np.isnan(values).all():
         example = f": line {body.lines[texts[0]]:,} has {quoted(cells[texts[0]])}" if texts else ""
-        raise DataFileError(f"column {index + 1} holds no numbers{example}. Check --column.")
+        options = "--column and --decimal" if given else "--column"
+        raise DataFileError(f"column {index + 1} holds no numbers{example}. Check {options}.")
     _leave_out_codes(values, missing, left_out)
     if texts and header is None:
         _refuse_late_header(texts[0], body, layout)
@@ -147,7 +149,10 @@ def _report_texts(
     )
     words = list(dict.fromkeys(str(cells[i]) for i in places))
     remedy = ""
-    if any(CENSORED.fullmatch(word) for word in words):
+    if len(words) == 1 and (floor := re.fullmatch(r"[<≤]=?\s*(\d*\.?\d+)", words[0])):
+        remedy = f"{flag('missing', words[0])} {flag('calm-below', floor[1])}"
+        message += f" Censoring is not modelled, but {remedy} fits the mixture above that limit."
+    elif any(CENSORED.fullmatch(word) for word in words):
         message += " Such marks often mean censored values, and censoring is not modelled."
     elif len(words) <= 3 and not any(re.search(r"\d", word) for word in words):
         remedy = " ".join(flag("missing", word) for word in words)

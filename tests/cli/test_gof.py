@@ -201,3 +201,15 @@ def test_a_million_rows(write):
     assert outcome.test.fit.shapes == pytest.approx([2, 4.5], rel=0.01)
     assert outcome.reliable
     assert max(len(line.get_xdata()) for axes in draw(outcome).axes for line in axes.lines) < 5000
+
+
+def test_calms_that_were_deleted_get_a_threshold_that_works(result, write):
+    values = winds(2000)
+    path = write(values[values > 1.5])
+    found = result(path)
+    assert not found["reliable"]
+    assert result(path, *shlex.split(found["suggested_options"]))["reliable"]
+
+
+def test_negative_codes_are_not_taken_for_options():
+    assert parse(["f", "--missing", "-999,9", "--missing", "-1e30"]).missing == ["-999,9", "-1e30"]

@@ -186,3 +186,15 @@ def test_thinning_keeps_the_spacing_across_gaps():
 def test_nothing_left():
     with pytest.raises(DataFileError, match="no value is left"):
         prepare(winds(50), calm_below=100)
+
+
+def test_a_nearly_right_resolution_is_refused():
+    values = rounded(3 * np.random.default_rng(0).weibull(3.5, 3000) + 1.5, KNOT).round(1)
+    with pytest.raises(DataFileError, match=r"Try --resolution 0\.5144"):
+        prepare(values, resolution=0.5)
+
+
+def test_overlapping_exports_are_noticed():
+    values = winds(1000)
+    (finding,) = prepare(np.append(values[:600], values[400:])).findings
+    assert "From line 602 the values repeat those from line 402, and about 17%" in finding.message

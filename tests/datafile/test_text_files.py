@@ -310,6 +310,9 @@ def test_any_text_gives_values_or_a_message(tmp_path_factory, text):
         ("status", "1", "0", ["possible censoring"]),
         ("mode", "wear", "Suspended", ["possible censoring"]),
         ("type", "F", "S", ["possible censoring"]),
+        ("type", "F", "RC", ["possible censoring"]),
+        ("Result", "Failed", "Still running", ["possible censoring"]),
+        ("outcome", "broke", "intact", ["possible censoring"]),
         ("d", "1", "0", ["possible censoring"]),
         ("Count", "1", "14", ["a count column"]),
         ("status", "ok", "ok", []),
@@ -319,3 +322,23 @@ def test_any_text_gives_values_or_a_message(tmp_path_factory, text):
 def test_censoring_and_count_columns(read, header, first, second, topics):
     content = f"hours,{header}\n" + rows("{p}," + first) * 200 + f"9.5,{second}\n"
     assert [finding.topic for finding in read(content, column="hours").findings] == topics
+
+
+@pytest.mark.parametrize("footer", ["MTTF,5.9\n", "Mean,5.9\nMax,13.5\nB10,1.2\n"])
+def test_summaries_of_lifetimes_are_no_lifetimes(read, footer):
+    assert present(read("unit,hours\n" + rows("U{i},{p}") + footer)) == VALUES
+
+
+def test_a_second_table_is_joined_only_if_the_column_is_the_same(read):
+    table = rows("2024-01-{i:02},{p},{i}") * 4
+    both = f"date,speed,gust\n{table}date,speed,lull\n{table}"
+    assert present(read(both, column="speed")) == VALUES * 8
+    with pytest.raises(DataFileError, match=r"line 50 .* starts a table with other columns"):
+        read(both, column="gust")
+
+
+@pytest.mark.parametrize(
+    ("mark", "advice"), [("<1", "--missing '<1' --calm-below 1"), ("420.5 S", "censored")]
+)
+def test_marked_values(read, mark, advice):
+    assert advice in warnings_of(read(CSV + f"2024-01-13,{mark}\n2024-01-14,2.5\n"))

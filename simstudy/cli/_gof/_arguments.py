@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import NoReturn
@@ -29,9 +30,20 @@ def parse(argv: list[str]) -> argparse.Namespace:
     )
     for add_group in (_add_reading, _add_sample, _add_test, _add_output):
         add_group(parser)
-    options = parser.parse_args(argv)
+    options = parser.parse_args(_attach_negative_codes(argv))
     _check_together(options)
     return options
+
+
+def _attach_negative_codes(argv: list[str]) -> list[str]:
+    """argparse would take a code such as -999,9 or -1e30 for an option."""
+    joined: list[str] = []
+    for word in argv:
+        if joined[-1:] == ["--missing"] and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -97,7 +109,7 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
 def _add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the text")
-    add("--plot", metavar="FILE", type=_picture, help="draw the fit in a .png, .pdf or .svg file")
+    add("--plot", metavar="FILE", type=_picture, help="draw the fit as PNG, PDF, SVG, JPEG or EPS")
 
 
 def _check_together(options: argparse.Namespace) -> None:

@@ -51,13 +51,17 @@ class Outcome:
         return sorted(findings, key=lambda found: not found.undermines)
 
     def _cautions(self) -> Iterator[Finding]:
-        """The engine's cautions. The one about ties is given once, and with the step."""
-        ties_reported = any(found.topic in ("ties", "rounding") for found in self.sample.findings)
+        """The engine's cautions, known by the option they name, unless a check has said more."""
+        topics = " ".join(found.topic for found in self.sample.findings)
         for caution in self.test.cautions:
-            if "resolution" not in caution:
+            if "truncated_at" in caution:
+                if not re.search("gap above zero|the minimum", topics):
+                    remedy = f"--calm-below {self.sample.values.min():.12g}"
+                    yield Finding("a floor", caution.replace("truncated_at", remedy), remedy=remedy)
+            elif "resolution" not in caution:
                 yield Finding("the fit", caution)
-            elif not ties_reported:
-                step = find_step(self.sample.values)
+            elif not re.search("ties|rounding|pile-up|spike", topics):
+                step = None if self.sample.resolution else find_step(self.sample.values)
                 remedy = "" if step is None else f"--resolution {step:.12g}"
                 message = f"{caution.removesuffix('.')}: {remedy}." if remedy else caution
                 yield Finding("ties", message, remedy=remedy)
@@ -171,6 +175,8 @@ def _test(
 def _refusal(error: ValueError, sample: Sample) -> str:
     # The engine calls its argument x, which means nothing on the command line.
     message = f" {error}.".replace(" x ", " the sample ").replace(" x;", " the sample;").strip()
+    if sample.resolution is not None:
+        message += f" That is in steps of --resolution {sample.resolution:g}."
     return f"{message} Rows left out: {rows_left_out(sample)}." if sample.left_out else message
 
 
