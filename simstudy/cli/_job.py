@@ -76,7 +76,7 @@ def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) ->
     for tally in hopeless[:_MOST_SHOWN]:
         stopped = ", so it was stopped" if tally.missing else ""
         say(
-            f"{tally.procedure} failed on all {tally.failed:,} replicates of {tally.population} "
+            f"All {tally.failed:,} replicates failed for {tally.procedure} on {tally.population} "
             f"at n = {tally.n}{stopped}: {tally.first_error}"
         )
     if len(hopeless) > _MOST_SHOWN:

@@ -1,8 +1,10 @@
 """`simstudy replay`: rerun one replicate, and compare it with what is stored."""
 
 import argparse
+import csv
 import math
 import pickle
+import re
 import sys
 from itertools import zip_longest
 from pathlib import Path
@@ -80,7 +82,11 @@ def _save_sample(replay: Replay, path: Path) -> None:
         groups = map(_as_array, sample if isinstance(sample, tuple) else [sample])
         columns = [column for group in groups for column in np.atleast_2d(group.T).tolist()]
         rows = zip_longest(*columns, fillvalue="")
-        path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            if hasattr(sample, "columns"):
+                writer.writerow(re.sub(r"^(?=[=+\-@\t\r])", "'", str(c)) for c in sample.columns)
+            writer.writerows(rows)
     print(f"The sample is in {path}.")
 
 

@@ -119,7 +119,7 @@ def _for_hydra(override: str, files: StudyFiles) -> str:
             reason = str(error).partition("\n")[0]
             raise UsageError(
                 f"cannot read {override!r} ({reason}); put text with unusual characters in "
-                "quotes, as in \"key='é'\""
+                "quotes, as in \"key='é'\" or \"key=['a(b=1)']\""
             ) from error
     else:
         # A folder called 007 or 1e3 is not a number.

@@ -6,6 +6,7 @@ called `study`. So users' files are read here, and registered under names of the
 
 import codecs
 import hashlib
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -109,6 +110,8 @@ def _read(path: Path) -> dict[Any, Any]:
         hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
         if (at := text.find("\N{NO-BREAK SPACE}")) >= 0:
             hint += f"; retype the no-break space in line {len(text[: at + 1].splitlines())}"
+        if re.search(r"[\[{][^\n\"']*\$\{", text):
+            hint += "; within brackets put ${...} in quotes, and write a grid's factor as $name"
         raise StudyError(f"{path}{line} is not valid YAML: {error.problem}{hint}") from error
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError) as error:
         reason = str(error).partition("\n")[0]

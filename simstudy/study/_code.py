@@ -11,6 +11,7 @@ import sys
 import tempfile
 import textwrap
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -77,13 +78,18 @@ def _refuse_shadowed_file(module: Any, folders: tuple[Path, ...]) -> None:
 
 
 def fingerprint(function: Callable[..., Any]) -> str | None:
-    """Changes with a user's function, though not with its comments or layout."""
+    """Changes with a user's function and the numbers it reads, but not with comments or layout."""
     if (getattr(function, "__module__", None) or "").startswith("simstudy."):
         return None
     try:
         source = ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function))))
     except (OSError, TypeError, SyntaxError):
         return None
+    with suppress(TypeError, ValueError):  # not a plain function
+        outer = inspect.getclosurevars(function)
+        for name, value in sorted({**outer.globals, **outer.nonlocals}.items()):
+            if isinstance(value, int | float):
+                source += f"\n{name} = {value}"
     return hashlib.sha256(source.encode()).hexdigest()[:16]
 
 

@@ -11,6 +11,7 @@ from simstudy.study._code import load_function, use_folders
 from simstudy.study._design import Cell, Design, Population, Procedure
 from simstudy.study._errors import StudyError, describe, suggest
 from simstudy.study._grid import MAX_CELLS, GridPoint, expand
+from simstudy.study._manifest import MANIFEST_FILE, Manifest, read_manifest
 from simstudy.study._settings import Settings, read_settings
 from simstudy.study._values import (
     flag,
@@ -65,10 +66,18 @@ def read_config(
         code_folders=targets.folders,
         config=dict(config),
     )
-    known = {*procedures, *populations, *(population.group for population in populations.values())}
+    _check_redo(design, settings)
+    return design, settings
+
+
+def _check_redo(design: Design, settings: Settings) -> None:
+    sources: list[Design | Manifest] = [design]
+    if settings.redo and (settings.output / MANIFEST_FILE).exists():
+        sources.append(read_manifest(settings.output))
+    known = {name for source in sources for name in (*source.procedures, *source.populations)}
+    known |= {each.group for source in sources for each in source.populations.values()}
     for wrong in set(settings.redo) - known:
         raise StudyError(f"redo: no population or procedure {wrong!r}; {suggest(wrong, known)}")
-    return design, settings
 
 
 def parameters_of(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:

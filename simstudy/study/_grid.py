@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
@@ -28,11 +29,14 @@ def expand(group: str, entry: dict[str, Any], accepted: Container[str]) -> Itera
         yield GridPoint(group, entry, {})
         return
     _check_levels(grid, f"{key}.grid")
-    quoted = {name for name in grid if _fill(entry, {name: None}) != entry}
+    quoted = set(_references(entry))
+    for wrong in sorted(quoted - set(grid)):
+        if re.fullmatch(r"[^\W\d]\w*", wrong):
+            raise StudyError(f"{key}: ${wrong} is not a factor of the grid; {suggest(wrong, grid)}")
     passed = [
         name for name in grid if name not in quoted or (name in accepted and name not in entry)
     ]
-    if twice := [name for name in passed if name in entry]:
+    if twice := [name for name in grid if name in entry and name not in _references(entry[name])]:
         raise StudyError(f"{key}.{twice[0]}: is also in the grid; keep one of the two")
     null_levels = _null_levels(entry.get("under_null"), grid, f"{key}.under_null")
     for combination in itertools.product(*grid.values()):
@@ -67,6 +71,15 @@ def _null_levels(under_null: Any, grid: dict[str, Any], key: str) -> dict[str, A
         if level not in grid[name]:
             raise StudyError(f"{key}.{name}: {level!r} is not one of the grid's {grid[name]}")
     return under_null
+
+
+def _references(value: Any) -> Iterator[str]:
+    """The names that stand after a `$`, at any depth."""
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _references(item)
+    elif isinstance(value, str) and value.startswith("$"):
+        yield value[1:]
 
 
 def _fill(value: Any, levels: dict[str, Any]) -> Any:

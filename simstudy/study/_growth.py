@@ -27,7 +27,7 @@ def grow(
 ) -> tuple[Manifest, list[Chunk]]:
     """The manifest that covers both designs, and the chunks that have no place in it."""
     if old.seed != new.seed:
-        chunks = scan(folder, old).all_chunks()
+        chunks = scan(folder.absolute(), old).all_chunks()
         if any(chunk.usable for chunk in chunks):
             raise StudyError(
                 f"{folder} holds results for seed={old.seed}, not seed={new.seed}. "
@@ -35,20 +35,20 @@ def grow(
             )
         return replace(new, runs=old.runs), chunks
     differences = _differences(old, new)
-    populations = {name for name, each in new.populations.items() if {name, each.group} & {*redo}}
-    procedures = new.procedures.keys() & redo
+    known = old.populations | new.populations
+    populations = {name for name, each in known.items() if {name, each.group} & {*redo}}
     edited = {t for t, value in new.fingerprints.items() if old.fingerprints.get(t, value) != value}
     if not (differences or redo or edited):
         return _merge(old, new, set()), []
 
-    inventory = scan_cells(folder, old, old.cells)
+    inventory = scan_cells(folder.absolute(), old, old.cells)
     changed = {(difference.kind, difference.name) for difference in differences}
     outdated: list[Chunk] = []
     in_use: set[tuple[str, str]] = set()
     for (population, _), by_procedure in inventory.chunks.items():
         for procedure, chunks in by_procedure.items():
             owners = {("populations", population), ("procedures", procedure)}
-            redone = population in populations or procedure in procedures
+            redone = population in populations or procedure in redo
             if redone or owners & changed:
                 outdated += chunks
             if not redone and any(chunk.usable for chunk in chunks):

@@ -89,6 +89,11 @@ def _design(results: Results, cell: Cell, extra_folders: Sequence[Path]) -> Desi
     population = results.populations[cell.population]
     procedures = {name: results.procedures[name] for name in cell.procedures}
     targets = [population.target, *(procedure.target for procedure in procedures.values())]
+    if scripted := [target for target in targets if target.startswith("__main__.")]:
+        raise StudyError(
+            f"{scripted[0]} was defined in a script or notebook, which replay cannot import; "
+            "put the study's functions in a file of their own, and run it again"
+        )
     try:
         functions = {target: load_function(target, folders) for target in targets}
     except StudyError as error:

@@ -226,7 +226,9 @@ def _as_dict(outputs: Any) -> dict[str, Any]:
     if isinstance(outputs, Mapping):
         return dict(outputs)
     if hasattr(outputs, "_asdict"):  # named tuples, which most of scipy.stats returns
-        return dict(outputs._asdict())
+        return {name: value for name, value in outputs._asdict().items() if name[0] != "_"}
+    if hasattr(outputs, "to_dict"):  # a pandas Series
+        return dict(outputs.to_dict())
     raise TypeError(
         "a procedure must return named numbers, as in {'pvalue': 0.3}, "
         f"not a {type(outputs).__name__}"

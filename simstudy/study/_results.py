@@ -80,9 +80,12 @@ class Results:
             for name in cell.procedures
         ]
 
+    def wanted(self, cell: Cell, procedure: str) -> int:
+        """How many replicates the latest run asked for: none, if only an earlier one did."""
+        return self.replications if procedure in self._manifest.cells[cell.key].planned else 0
+
     def _tally(self, cell: Cell, procedure: str, chunks: list[Chunk]) -> Tally:
-        planned = procedure in self._manifest.cells[cell.key].planned
-        wanted = range(self.replications if planned else 0)
+        wanted = range(self.wanted(cell, procedure))
         return Tally(
             *cell.key,
             procedure,

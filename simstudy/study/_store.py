@@ -55,7 +55,8 @@ class Store:
             if not outdated:
                 self._refuse_factors_named_like_outputs(factors, manifest)
             self._set_aside([chunk.path for chunk in outdated], "that are to be computed again")
-            manifest.runs = [*manifest.runs, run]
+            edited = dict(self.own.fingerprints.items() - manifest.fingerprints.items())
+            manifest.runs = [*manifest.runs, run | {"edited": sorted(edited)}]
             self._replace(self.folder / MANIFEST_FILE, manifest.to_json())
         # The long scan is made without the lock, so that shards can start together.
         inventory = scan(self.folder, manifest)

@@ -58,6 +58,8 @@ def population(base=None, **changes):
         (population(grid={"n": [1]}), "have a column of that name"),
         (population(grid={"muu": [1]}), "did you mean 'mu'"),
         (population(grid={"mu": [1]}, mu=2), "populations.a.mu: is also in the grid"),
+        (population(grid={"mu": [1]}, mu=2, truth={"x": "$mu"}), "mu: is also in the grid"),
+        (population(grid={"mu": [1]}, label="$muu"), "$muu is not a factor of the grid"),
         (population(grid={"mu": [1]}, under_null={"mu": 0}), "under_null.mu: 0 is not one of"),
         (population(grid={name: range(10) for name in "uvwxyz"}), "1,000,000 populations"),
     ],

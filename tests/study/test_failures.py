@@ -1,6 +1,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -137,3 +138,17 @@ def test_numerical_libraries_get_one_thread(tmp_path, n_jobs):
     procedures = {"threads": entry(toys.threads)}
     rows = run(tmp_path, procedures=procedures, n_jobs=n_jobs, replications=1, **ONE_CELL)
     assert list(rows.most) == [1]
+
+
+def test_scipy_results_and_series_are_named_numbers(tmp_path):
+    def student(sample):
+        return stats.ttest_1samp(sample, 0)
+
+    def described(sample):
+        return pd.Series(sample).describe()
+
+    rows = run(tmp_path, procedures={"t": entry(student), "d": entry(described)})
+    assert set(rows.status) == {"ok"}
+    tests, series = (rows[rows.procedure == name].reset_index() for name in "td")
+    expected = series["mean"] / series["std"] * series["count"] ** 0.5
+    assert tests.statistic.tolist() == pytest.approx(expected.tolist())

@@ -10,6 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from simstudy import load_results, run_study
+from simstudy.analysis import write_report
 from simstudy.study import StudyError, StudyWarning, open_results
 from tests.study import toys
 from tests.study.helpers import chunk_files, config, entry, missing, run, table, write_study
@@ -88,8 +89,9 @@ def test_a_changed_definition_is_refused_and_nothing_is_touched(tmp_path, change
         ("noisy", {"procedures": {"mean": entry(toys.mean), "noisy": entry(toys.spawning)}}),
     ],
 )
-def test_redo_replaces_only_what_it_names(tmp_path, name, change):
-    folder = tmp_path / "redone"
+def test_redo_replaces_only_what_it_names(tmp_path, monkeypatch, name, change):
+    monkeypatch.chdir(tmp_path)
+    folder = Path("redone")
     run(folder)
     before = chunk_files(folder)
     with pytest.warns(StudyWarning, match="set-aside"):
@@ -97,6 +99,27 @@ def test_redo_replaces_only_what_it_names(tmp_path, name, change):
     assert_frame_equal(redone, run(tmp_path / "fresh", **change))
     kept = before.items() & chunk_files(folder).items()
     assert len(kept) == len(list(folder.glob("set-aside/*/*/*"))) == len(before) / 2
+
+
+def test_redo_sets_aside_what_the_config_has_dropped(tmp_path):
+    only_a = {"populations": {"a": entry(toys.normal)}}
+    run(tmp_path)
+    assert set(run(tmp_path, **only_a).population) == {"a", "b"}
+    with pytest.warns(StudyWarning, match="set-aside"):
+        assert set(run(tmp_path, redo=["b"], **only_a).population) == {"a"}
+
+
+def test_a_changed_constant_counts_as_an_edit(tmp_path):
+    def scaled_by(factor):
+        def scaled(sample):
+            return {"statistic": factor * sample[0]}
+
+        return {"procedures": {"p": entry(scaled)}}
+
+    run(tmp_path, **scaled_by(1))
+    with pytest.warns(StudyWarning, match="has been edited"):
+        run(tmp_path, **scaled_by(5))
+    assert "before the latest edit of" in write_report(tmp_path).findings[-1]
 
 
 def test_an_edited_function_is_pointed_out_until_it_is_redone(tmp_path, recwarn):
