@@ -1,14 +1,22 @@
 """What a study found, in a few sentences that are worked out from its measures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import pandas as pd
 
 from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis
+from simstudy.analysis._caveats import caveats
 from simstudy.analysis._pvalue_tables import published_rows
-from simstudy.analysis._table import Row, counted, level_text, percent, printable, records
-
-_MOST_NAMED = 8
+from simstudy.analysis._table import (
+    MOST_NAMED,
+    Row,
+    counted,
+    level_text,
+    listed,
+    percent,
+    printable,
+    records,
+)
 
 
 def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
@@ -22,6 +30,7 @@ def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
         *_calibration(analysis, by_procedure=not against_published),
         *_coverage(analysis),
         _failures(counts),
+        *caveats(analysis),
     ]
     return [printable(sentence) for sentence in sentences]
 
@@ -51,14 +60,14 @@ def _published(analysis: Analysis) -> Iterator[str]:
         f"The published table finds the p-values uniform for {uniform} of "
         f"{counted(total, 'population')}. A² is random, so verdicts can agree and digits cannot."
     )
-    for name, own in list(rows.groupby("procedure", sort=False))[:_MOST_NAMED]:
+    for name, own in list(rows.groupby("procedure", sort=False))[:MOST_NAMED]:
         by_size = list(own.groupby("n"))
         tallies = [f"{cell['agrees'].sum()} of {len(cell)} at n = {n:,}" for n, cell in by_size]
         # The correction makes it easier to agree that p-values are uniform, so both are given.
-        plain = _listed([str(cell["agrees_uncorrected"].sum()) for _, cell in by_size])
+        plain = listed([str(cell["agrees_uncorrected"].sum()) for _, cell in by_size])
         differs = (own["agrees"] != own["agrees_uncorrected"]).any()
         aside = f" ({plain} without Holm's correction)" if differs else ""
-        yield f"The procedure {name} agrees with it for {_listed(tallies)}{aside}."
+        yield f"The procedure {name} agrees with it for {listed(tallies)}{aside}."
 
 
 def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
@@ -74,9 +83,9 @@ def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
     groups = list(rows.groupby("procedure", sort=False))
     if not by_procedure or len(groups) < 2:
         return
-    if len(groups) > _MOST_NAMED:
+    if len(groups) > MOST_NAMED:
         most = max(len(own) for _, own in groups)
-        groups = [(name, own) for name, own in groups if 2 * len(own) > most][:_MOST_NAMED]
+        groups = [(name, own) for name, own in groups if 2 * len(own) > most][:MOST_NAMED]
     for name, own in groups:
         yield f"{name}: size {_span(own, 'rejection_rate', where=False)}; {_verdict(own)}."
     rest = rows[~rows["procedure"].isin([name for name, _ in groups])]
@@ -108,7 +117,7 @@ def _power(analysis: Analysis) -> Iterator[str]:
         ranked = [f"{name} {100 * value:.1f}%" for name, value in means.items()]
         yield (
             f"Size-adjusted power, averaged over {counted(len(shared), 'cell')}, is "
-            f"{_listed(ranked)}. The paired differences show which gaps exceed Monte Carlo error."
+            f"{listed(ranked)}. The paired differences show which gaps exceed Monte Carlo error."
         )
 
 
@@ -146,9 +155,3 @@ def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "fro
 def _place(row: Row) -> str:
     estimand = f"{row['estimand']}, " if "estimand" in row else ""
     return f"{estimand}{row['procedure']}, {row['population']}, n = {row['n']:,}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    if len(items) > _MOST_NAMED:
-        items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED:,} more"]
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

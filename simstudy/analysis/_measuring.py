@@ -79,7 +79,7 @@ class _Walk:
             self._add(frame, cell, name, trial, **values)
 
         outcomes, p = trial.outcomes, trial.pvalues
-        missing = max(self.results.replications - trial.stored, 0)
+        missing = max(self.results.wanted(cell, name) - trial.stored, 0)
         add("counts", warned=outcomes.warned, missing=missing, pvalue_kind=p and p.kind)
         for each in outcomes.failures:
             first = {"count": each.count, "first_replicate": each.replicate}

@@ -33,8 +33,14 @@ def mean(values: Floats, *, ddof: int = 1) -> Measure:
     centre = float(values.sum()) / count
     if count == 1:
         return Measure(centre, math.nan)
-    deviations = values - centre
-    return Measure(centre, math.sqrt(float((deviations**2).sum()) / (count * (count - ddof))))
+    squares = float((_deviations(values) ** 2).sum())
+    return Measure(centre, math.sqrt(squares / (count * (count - ddof))))
+
+
+def _deviations(values: Floats) -> Floats:
+    """From the mean. Those of a constant are exactly zero, though its sum may be rounded."""
+    shifted: Floats = values - values[0]
+    return shifted - float(shifted.sum()) / values.size
 
 
 def root_mean_square(values: Floats) -> Measure:
@@ -48,7 +54,7 @@ def standard_deviation(values: Floats) -> Measure:
     count = values.size
     if count < 2:
         return UNKNOWN
-    spread = root_mean_square(values - values.sum() / count)
+    spread = root_mean_square(_deviations(values))
     bessel = math.sqrt(count / (count - 1))
     return Measure(spread.value * bessel, spread.se * bessel if count > 2 else math.nan)
 

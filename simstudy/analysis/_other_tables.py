@@ -119,7 +119,7 @@ def failures_table(analysis: Analysis) -> Table:
     return Table(
         "failures",
         "Failures and warnings",
-        ["A failed replicate is in no measure. One that only warned is in all of them."],
+        ["A failed replicate is in no measure. One that only warned counts like any other."],
         [SIZE, PROCEDURE, status, Column("Count"), Column("First"), message],
         in_sections(records(frame), lambda row: row["population"], cells),
         frame,

@@ -241,7 +241,7 @@ def _verdict(row: Row) -> str:
 def _verdict_note(analysis: Analysis) -> str:
     tests = counted(len(analysis.frames["uniformity"]), "test")
     return (
-        f"{NOT_UNIFORM} The p-values are not uniform: Anderson–Darling rejects at "
+        f"{NOT_UNIFORM} marks p-values that are not uniform: Anderson–Darling rejects at "
         f"{level_text(FAMILY_LEVEL)} after Holm's correction for the study's {tests}."
     )
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 Row = dict[Hashable, Any]
 
+MOST_NAMED = 8
 NOTHING = "–"
 NOT_UNIFORM, WARP_SPEED, CLIPPED = "*", "†", "‡"
 
@@ -104,6 +105,12 @@ def level_text(level: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    if len(items) > MOST_NAMED:
+        items = [*items[:MOST_NAMED], f"{len(items) - MOST_NAMED:,} more"]
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def percent(value: float, se: float, decimals: int) -> str:

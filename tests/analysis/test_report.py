@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 from matplotlib.text import Text
 
+from simstudy import load_results
 from simstudy.analysis import _figures, write_report
 from simstudy.analysis._analysis import analyse
 from simstudy.analysis._figures._sheet import house_style
@@ -257,3 +258,24 @@ def test_messages_cannot_steer_a_terminal():
 
 def test_rates_are_in_percent():
     assert percent(0.0496, 0.00218, 1) == "5.0 (0.2)"
+
+
+def test_results_of_earlier_runs_are_pointed_out_and_not_missed(tmp_path):
+    run(tmp_path, {"a": population(), "b": population(sd=2)}, {"z": procedure()})
+    found = write_report(run(tmp_path, {"a": population()}, {"z": procedure()}, replications=80))
+    assert "only an earlier run asked for (b)" in found.findings[-1]
+    assert "unfinished" not in " ".join(found.findings)
+
+
+def test_numbers_that_go_unused_are_pointed_out(tmp_path):
+    def sloppy(sample):
+        return {"p_value": 0.3, "mean": float("inf") if sample[0] > 0 else sample[0]}
+
+    truth = {"mean": 0, "vraiance": 1}
+    folder = run(tmp_path, {"a": population(truth=truth)}, {"s": procedure(sloppy)})
+    infinite = (load_results(folder)["mean"] > 0).sum()
+    said = " ".join(write_report(folder).findings)
+    assert f"{infinite} estimates of mean are absent, NaN or infinite" in said
+    assert "a true value for vraiance, but" in said
+    assert "p_value is not read as a p-value" in said
+    assert "| 0.3 (0) | 0 (0) |" in (folder / "report/tables/outputs.md").read_text("utf-8")

@@ -108,6 +108,9 @@ def _draw(axes: Axes, estimates: Estimates) -> tuple[float, float]:
     for colour, all_ranks in [(_COVERS, range(covering)), (_MISSES, range(covering, count))]:
         if ranks := spread(all_ranks, _MOST_INTERVALS):
             left, right = np.clip([lower[ranks], upper[ranks]], low, high)
+            # An interval of no width, often the worst miss of all, must still be seen.
+            pad = np.maximum(0.015 * (high - low) - (right - left), 0) / 2
+            left, right = left - pad, right + pad
             centiles = 100 * (np.array(ranks) + 0.5) / count
             width = np.clip(110 * len(all_ranks) / count / len(ranks), 0.3, 2.0)
             axes.hlines(centiles, left, right, colors=colour, linewidth=width)
