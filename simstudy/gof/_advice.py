@@ -7,6 +7,8 @@ from simstudy.gof._statistics import Statistic
 # Where the limiting distribution holds; docs/findings.md has the evidence.
 _ENOUGH_FOR_ONE = 300
 _ENOUGH_IN_EACH = 100
+# It takes more values to settle which of two families goes with which component.
+_ENOUGH_IN_EACH_OF_TWO_FAMILIES = 900
 _CLEARLY_TWO = 100.0
 # Past this size a bootstrap takes minutes, so it is run only when asked for by name.
 _MOST_TO_BOOTSTRAP = 100_000
@@ -23,7 +25,9 @@ def limit_holds(fitted: Estimate) -> bool:
         return False
     if len(fitted.mixture.weights) == 1:
         return fitted.n >= _ENOUGH_FOR_ONE
-    return fitted.likelihood_ratio >= _CLEARLY_TWO and lesser_count(fitted) >= _ENOUGH_IN_EACH
+    first, second = fitted.mixture.model.names
+    enough = _ENOUGH_IN_EACH if first == second else _ENOUGH_IN_EACH_OF_TWO_FAMILIES
+    return fitted.likelihood_ratio >= _CLEARLY_TWO and lesser_count(fitted) >= enough
 
 
 def lesser_count(fitted: Estimate) -> float:

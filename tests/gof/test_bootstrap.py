@@ -50,6 +50,8 @@ def test_agrees_with_the_limit_where_that_holds(statistic):
         (5, 300, {"statistic": "ks"}, "bootstrap"),
         (2, 100, {"families": ("gamma",)}, "bootstrap"),
         (2, 300, {"families": ("gamma",)}, "expected"),
+        (5, 300, {"families": ("lognormal", "gamma")}, "bootstrap"),
+        (5, 3000, {"families": ("lognormal", "gamma")}, "expected"),
     ],
 )
 def test_auto_says_what_it_took(population, n, options, method):
