@@ -147,7 +147,7 @@ def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "fro
         return f"{value}% ({'; '.join(details)})" if details else f"{value}%"
 
     low, high = records(rows.loc[[rows[name].idxmin(), rows[name].idxmax()]])
-    if len(rows) > 1 and low[name] == high[name]:
+    if len(rows) > 1 and round(low[name], 3) == round(high[name], 3):
         return f"{100 * low[name]:.1f}% throughout"
     return text(low) if len(rows) == 1 else f"{lead}{text(low)} to {text(high)}"
 
