@@ -1,11 +1,14 @@
 """Rival bootstraps, for `simstudy run study=scripts/bootstrap_trials.yaml`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simstudy.gof._asymptotic import statistic_of
-from simstudy.gof._bootstrap import evidence, resample, resampling_model
+from simstudy.gof._bootstrap import evidence, resample
 from simstudy.gof._estimate import Estimate, estimate
 from simstudy.gof._families import model_of
+from simstudy.gof._mixture import Mixture
 from simstudy.gof._observations import observe
 from simstudy.gof._statistics import STATISTICS
 from simstudy.gof._types import Floats
@@ -15,13 +18,25 @@ RESAMPLES = 99
 ENOUGH = 5
 
 
+def drawn_together(fitted: Estimate, share: float) -> Mixture:
+    """The fit, with both components moved a share of the way to the one-component fit."""
+    theta = fitted.mixture.theta.copy()
+    theta[:4] += share * (np.tile(fitted.single_theta[:2], 2) - theta[:4])
+    return replace(fitted.mixture, theta=theta)
+
+
 def rival(
-    sample: Floats, rng: np.random.Generator, prepivot: bool, shrinkage: float
+    sample: Floats,
+    rng: np.random.Generator,
+    prepivot: bool = True,
+    shrinkage: float = 0,
+    one_below: float = 0,
 ) -> dict[str, float]:
     """A bootstrap of W² or of its p-value, stopped early as by Besag and Clifford (1991)."""
     model = model_of(("weibull", "weibull"))
     fitted = estimate(observe(sample, True, None, None), model)
-    source = resampling_model(fitted, shrinkage)
+    ratio = max(fitted.likelihood_ratio, 1e-9)
+    source = drawn_together(fitted, 1 if ratio < one_below else min(shrinkage / ratio, 1))
 
     def measure(fit: Estimate) -> float:
         return (evidence if prepivot else statistic_of)(fit, STATISTICS["cvm"])

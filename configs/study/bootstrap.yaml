@@ -1,10 +1,10 @@
 # The default method as users run it, refitting every resample, beside its warp-speed stand-in.
-# Only pop2 at n = 100 had a part in choosing the bootstrap, and with another seed.
+# pop2, light_lower and one_weibull had a part in choosing the bootstrap, but with another seed.
 defaults:
   - /populations: paper
   - _self_
 
-seed: 20261222
+seed: 20261228
 replications: 10000
 sample_sizes: [100, 300]
 
@@ -14,6 +14,12 @@ populations:
     shapes: [1.5, 4]
     scales: [1.5, 4]
     weight: 0.1
+    sample_sizes: [100]
+  light_upper:
+    _target_: simstudy.populations.weibull_mixture
+    shapes: [4, 2]
+    scales: [3, 1]
+    weight: 0.2
     sample_sizes: [100]
   one_weibull:
     _target_: simstudy.populations.weibull_mixture

@@ -11,8 +11,8 @@ from simstudy.gof._mixture import Mixture
 from simstudy.gof._observations import Observations, exact, rounded
 from simstudy.gof._statistics import Statistic
 
-# Chosen by scripts/bootstrap_trials.yaml.
-_SHRINKAGE = 2.0
+# A likelihood ratio, chosen by scripts/bootstrap_trials.yaml.
+_MORE_THAN_NOISE = 8.0
 
 
 def evidence(fitted: Estimate, statistic: Statistic) -> float:
@@ -26,19 +26,17 @@ def evidence(fitted: Estimate, statistic: Statistic) -> float:
     return -limit_of(fitted, statistic).pvalue
 
 
-def resampling_model(fitted: Estimate, shrinkage: float = _SHRINKAGE) -> Mixture:
-    """The fit, with its components drawn towards the one-component fit by shrinkage/LR.
+def resampling_model(fitted: Estimate) -> Mixture:
+    """The fit; or the one-component fit, if the second component may be no more than noise.
 
     Maximum likelihood exaggerates how far apart overlapping components are, and samples from the
     exaggerated mixture are harder to overfit than the data were, which makes the test conservative.
     """
     mixture = fitted.mixture
-    if mixture.model.names != mixture.model.names[:1] * 2:
+    alike = mixture.model.names == mixture.model.names[:1] * 2
+    if not alike or fitted.likelihood_ratio >= _MORE_THAN_NOISE:
         return mixture
-    pull = shrinkage / max(fitted.likelihood_ratio, shrinkage, 1e-9)
-    theta = mixture.theta.copy()
-    theta[:4] += pull * (np.tile(fitted.single_theta[:2], 2) - theta[:4])
-    return replace(mixture, theta=theta)
+    return replace(mixture, theta=np.append(np.tile(fitted.single_theta[:2], 2), 0.0))
 
 
 def resampled_evidence(

@@ -78,14 +78,13 @@ def test_resamples_are_rounded_as_the_data_were():
     assert np.abs((data.counts - expected) / np.sqrt(expected + 1)).max() < 4
 
 
-def test_only_overlapping_components_are_drawn_much_together():
-    def kept(fit):
-        before, after = fit.mixture.theta, resampling_model(fit).theta
-        return (after[0] - after[2]) / (before[0] - before[2])
-
-    overlapping = fitted(draw(2, 100))
-    assert kept(overlapping) == pytest.approx(1 - 2 / overlapping.likelihood_ratio)
-    assert kept(overlapping) < 0.9 < 0.99 < kept(fitted(draw(5, 1000)))
+def test_resamples_have_one_component_unless_the_data_show_two():
+    x = np.random.default_rng(0).weibull(2, 300)
+    source, points = resampling_model(fitted(x)), np.linspace(0.1, 3, 9)
+    alone = stats.weibull_min(*stats.weibull_min.fit(x, floc=0))
+    assert source.tails(source.axis.to_y(points))[0] == pytest.approx(alone.cdf(points), abs=1e-3)
+    apart = fitted(draw(5, 100))
+    assert resampling_model(apart) is apart.mixture
 
 
 @pytest.mark.parametrize(
