@@ -97,11 +97,11 @@ def paper_study(workers: int) -> float:
 
 
 def bare_study(replications: int = 10_000, batch: int = 500) -> float:
-    """The paper's samples and procedures in a plain loop, with nothing checked or stored."""
+    """The study's generator, populations and procedures in a plain loop, with nothing stored."""
     from simstudy.procedures import gof
 
     def run(n: int, seed: int) -> None:
-        for x in paper_samples(n, batch, seed):
+        for x in paper_samples(n, batch, seed, np.random.Philox):
             shared: dict[object, object] = {}
             gof(x, rng, shared, method="paper")
             gof(x, rng, shared, method="expected")
@@ -111,7 +111,10 @@ def bare_study(replications: int = 10_000, batch: int = 500) -> float:
 
 
 def runner() -> None:
-    bare, one, two = bare_study(), paper_study(1), paper_study(2)
+    # Runs this long feel the machine's other load, which only ever adds time.
+    rounds = [(bare_study(), paper_study(1), paper_study(2)) for _ in range(2)]
+    bare, one, two = np.min(rounds, axis=0)
+    print(f"study=paper: seconds in each round: {np.round(rounds).tolist()}")
     print(f"study=paper: plain loop {bare:.0f} s, one worker {one:.0f} s ({one / bare - 1:+.1%})")
     print(f"study=paper: two workers {two:.0f} s ({one / two:.2f}× one)")
 

@@ -13,11 +13,13 @@ from simstudy.populations import weibull_mixture
 ROOT = Path(__file__).parents[1]
 
 
-def paper_samples(n: int, count: int, seed: int) -> list[Floats]:
+def paper_samples(
+    n: int, count: int, seed: int, bits: type[np.random.BitGenerator] = np.random.PCG64
+) -> list[Floats]:
     """Samples from the paper's five populations in turn."""
     config = yaml.safe_load((ROOT / "configs/populations/paper.yaml").read_text("utf-8"))
     five = [(p["shapes"], p["scales"], p["weight"]) for p in config.values()]
-    rng = np.random.default_rng([seed, n])
+    rng = np.random.Generator(bits([seed, n]))
     return [weibull_mixture(n, rng, *five[i % 5]) for i in range(count)]
 
 
