@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
+_COMPILING = "_SIMSTUDY_COMPILING"
 
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
@@ -63,12 +65,28 @@ def _caching(function: Callable[..., Any]) -> Iterator[bool]:
     module = function.__module__.rpartition(".")[2]
     if folder is None or not any(folder.glob(f"*/{module}.{function.__name__}-*.nbi")):
         _announce_compiling()
+        if folder is not None and _COMPILING not in os.environ:
+            _fill_cache(function.__module__)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
         yield folder is not None
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+@cache
+def _fill_cache(module: str) -> None:
+    """Compile in another process; if that fails, the caller compiles for itself.
+
+    A process that compiles calls its own copies of the helpers, which round differently from the
+    cached ones, so its last digits would differ from its workers'.
+    """
+    code = f"import {__package__}._test, {module}"
+    environment = os.environ | {_COMPILING: "1", "PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    if Path(sys.executable or "").name.lower().startswith("python"):  # not an embedding program
+        with suppress(OSError):
+            subprocess.run([sys.executable, "-P", "-c", code], env=environment, capture_output=True)
 
 
 @cache
