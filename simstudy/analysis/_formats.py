@@ -31,15 +31,15 @@ _LONGEST_UNBROKEN, _LONGEST_CELL = 36, 300
 
 
 def to_csv(frame: pd.DataFrame) -> str:
-    safe = frame.rename(columns=_not_a_formula)
+    safe = frame.rename(columns=not_a_formula)
     for name, column in safe.items():
         if column.dtype.kind not in "fiub":
-            safe[name] = pd.Series(map(_not_a_formula, column), index=safe.index, dtype=object)
+            safe[name] = pd.Series(map(not_a_formula, column), index=safe.index, dtype=object)
     # Twelve digits hide the last bits, in which one processor differs from another.
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
 
 
-def _not_a_formula(value: object) -> object:
+def not_a_formula(value: object) -> object:
     if not isinstance(value, str):
         return value
     # Unless it is quoted, a lone carriage return starts a new row.

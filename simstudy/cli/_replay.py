@@ -4,7 +4,6 @@ import argparse
 import csv
 import math
 import pickle
-import re
 import sys
 from itertools import zip_longest
 from pathlib import Path
@@ -85,7 +84,9 @@ def _save_sample(replay: Replay, path: Path) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             if hasattr(sample, "columns"):
-                writer.writerow(re.sub(r"^(?=[=+\-@\t\r])", "'", str(c)) for c in sample.columns)
+                from simstudy.analysis._formats import not_a_formula  # it loads pandas
+
+                writer.writerow(not_a_formula(str(name)) for name in sample.columns)
             writer.writerows(rows)
     print(f"The sample is in {path}.")
 

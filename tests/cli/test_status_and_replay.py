@@ -61,6 +61,16 @@ def test_the_sample_is_saved_exactly_and_overwrites_nothing(folder, suffix, load
     assert (len(load(path)), load(path)[0]) == (3, row["first"])
 
 
+def test_a_saved_frame_has_its_names_as_text(folder):
+    code = folder.parent / "mine.py"
+    frame = "pd.DataFrame({'x': [1], '=1+1': [2], ' @y': [3]})"
+    code.write_text(
+        "import pandas as pd\n" + code.read_text().replace("rng.normal(mu, 1, n)", frame)
+    )
+    replay(folder, 0, "--save", folder / "frame.csv")
+    assert (folder / "frame.csv").read_text().splitlines() == ["x,'=1+1,' @y", "1.0,2.0,3.0"]
+
+
 def test_changed_code_is_noticed(folder, capsys):
     code = folder.parent / "mine.py"
     code.write_text(code.read_text().replace("rng.normal(mu, 1, n)", "rng.normal(mu, 0.5, n)"))
