@@ -2,7 +2,7 @@
 
 python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [PART ...]
 
-The parts are peers, scaling, start and runner; all of them by default.
+The parts are peers, scaling, start, runner and accuracy; all of them by default.
 """
 
 import os
@@ -15,6 +15,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from peers import PEERS, ROOT, paper_samples
@@ -119,7 +120,22 @@ def runner() -> None:
     print(f"study=paper: two workers {two:.0f} s ({one / two:.2f}× one)")
 
 
-PARTS = {"peers": against_peers, "scaling": scaling, "start": start_up, "runner": runner}
+def accuracy() -> None:
+    """What the short series of eigenvalues costs, against one that is ten times as long."""
+    samples = [x for n in (100, 1000) for x in paper_samples(n, 250, SEED)]
+    usual = np.array([ours(x).pvalue for x in samples])
+    with patch("simstudy.gof._spectrum._EXPECTED_TERMS", (200, 640)):
+        errors = np.abs(usual - [ours(x).pvalue for x in samples])
+    print(f"p-value's error: median {np.median(errors):.1e}, largest {errors.max():.1e}")
+
+
+PARTS = {
+    "peers": against_peers,
+    "scaling": scaling,
+    "start": start_up,
+    "runner": runner,
+    "accuracy": accuracy,
+}
 
 
 def main() -> None:
