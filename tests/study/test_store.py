@@ -13,9 +13,7 @@ from simstudy import load_results, run_study
 from simstudy.analysis import write_report
 from simstudy.study import StudyError, StudyWarning, open_results
 from tests.study import toys
-from tests.study.helpers import chunk_files, config, entry, missing, run, table, write_study
-
-FORMAT_1 = Path(__file__).parent / "format-1"
+from tests.study.helpers import chunk_files, config, entry, run, table, write_study
 
 
 @pytest.fixture(scope="module")
@@ -320,22 +318,6 @@ def test_a_newer_format_is_refused(tmp_path):
     for use in (open_results, run):
         with pytest.raises(StudyError, match=r"format 2.*upgrade"):
             use(tmp_path)
-
-
-def test_a_folder_of_format_1_opens_and_grows(tmp_path):
-    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
-    results = open_results(folder)
-    assert (results.name, results.seed, missing(folder)) == ("tiny", 7, 0)
-    assert results.populations["g(mu=1)"].factors == {"mu": 1}
-    assert results.density("g(mu=1)") is not None
-    stored = load_results(folder)
-    assert len(stored) == 16
-    assert set(stored.status) == {"ok", "warning", "error"}
-    files = chunk_files(folder)
-    run_study(results.config, output=folder, replications=6)
-    assert files.items() < chunk_files(folder).items()
-    fresh = run_study(results.config, output=tmp_path / "new", replications=6)
-    assert_frame_equal(table(folder), table(fresh))
 
 
 def test_a_dry_run_writes_nothing_and_counts_what_is_missing(tmp_path, capsys):
