@@ -22,7 +22,7 @@ from peers import PEERS, ROOT, paper_samples
 from threadpoolctl import threadpool_limits
 
 import simstudy
-from simstudy.gof._types import Floats
+from simstudy.gof._basics._types import Floats
 
 SEED = 20261226
 ours = partial(simstudy.gof_test, method="expected")
@@ -124,7 +124,7 @@ def accuracy() -> None:
     """What the short series of eigenvalues costs, against one that is ten times as long."""
     samples = [x for n in (100, 1000) for x in paper_samples(n, 250, SEED)]
     usual = np.array([ours(x).pvalue for x in samples])
-    with patch("simstudy.gof._spectrum._EXPECTED_TERMS", (200, 640)):
+    with patch("simstudy.gof._pvalue._spectrum._EXPECTED_TERMS", (200, 640)):
         errors = np.abs(usual - [ours(x).pvalue for x in samples])
     print(f"p-value's error: median {np.median(errors):.1e}, largest {errors.max():.1e}")
 

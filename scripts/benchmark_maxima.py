@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from peers import PEERS, ROOT, paper_samples
 
 from simstudy import fit_mixture
-from simstudy.gof._families import model_of
-from simstudy.gof._likelihood import new_scratch
-from simstudy.gof._newton import INTERIOR
-from simstudy.gof._observations import Data, observe
-from simstudy.gof._regularity import LEAST_COUNT, SPREAD_RATIO
-from simstudy.gof._search import finish
-from simstudy.gof._types import Floats, Integers
+from simstudy.gof._basics._types import Floats, Integers
+from simstudy.gof._fitting._newton import INTERIOR
+from simstudy.gof._fitting._regularity import LEAST_COUNT, SPREAD_RATIO
+from simstudy.gof._fitting._search import finish
+from simstudy.gof._model._families import model_of
+from simstudy.gof._model._likelihood import new_scratch
+from simstudy.gof._sample._observations import Data, observe
 
 SEED = 20261225
 SAMPLES = {50: 1000, 200: 1000, 1000: 1000, 20_000: 100}

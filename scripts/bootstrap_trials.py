@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from simstudy.gof._asymptotic import statistic_of
-from simstudy.gof._bootstrap import evidence, resample
-from simstudy.gof._estimate import Estimate, estimate
-from simstudy.gof._families import model_of
-from simstudy.gof._mixture import Mixture
-from simstudy.gof._observations import observe
-from simstudy.gof._statistics import STATISTICS
-from simstudy.gof._types import Floats
+from simstudy.gof._basics._types import Floats
+from simstudy.gof._fitting._estimate import Estimate, estimate
+from simstudy.gof._model._families import model_of
+from simstudy.gof._model._mixture import Mixture
+from simstudy.gof._pvalue._asymptotic import statistic_of
+from simstudy.gof._pvalue._bootstrap import evidence, resample
+from simstudy.gof._pvalue._statistics import STATISTICS
+from simstudy.gof._sample._observations import observe
 
 RESAMPLES = 99
 # With this many extreme resamples of 99 a 5% test cannot reject, so the rest are not drawn.

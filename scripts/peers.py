@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from simstudy.gof._types import Floats
+from simstudy.gof._basics._types import Floats
 from simstudy.populations import weibull_mixture
 
 ROOT = Path(__file__).parents[1]

@@ -8,14 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simstudy.gof._asymptotic import statistic_of
-from simstudy.gof._bootstrap import evidence, resampled_evidence, resampling_model
-from simstudy.gof._checks import check_number
-from simstudy.gof._estimate import Estimate, estimate
-from simstudy.gof._families import model_of
+from simstudy.gof._basics import check_number
 from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe
-from simstudy.gof._observations import observe
-from simstudy.gof._statistics import STATISTICS
+from simstudy.gof._fitting import Estimate, estimate
+from simstudy.gof._model import model_of
+from simstudy.gof._pvalue import (
+    STATISTICS,
+    evidence,
+    resampled_evidence,
+    resampling_model,
+    statistic_of,
+)
+from simstudy.gof._sample import observe
 from simstudy.gof._test import Options, verdict
 
 __all__ = ["chi_square", "gof", "ks_table"]

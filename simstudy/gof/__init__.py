@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from simstudy.gof._checks import SampleError
+from simstudy.gof._basics import SampleError
 from simstudy.gof._uniformity import UniformityResult, uniformity_test
 
 if TYPE_CHECKING:
     from simstudy.gof._fit import MixtureFit, fit_mixture
-    from simstudy.gof._tail import weighted_chi2_sf
+    from simstudy.gof._pvalue import weighted_chi2_sf
     from simstudy.gof._test import GofResult, gof_test
 
 __all__ = [
@@ -27,7 +27,7 @@ _COMPILED = {
     "MixtureFit": "_fit",
     "fit_mixture": "_fit",
     "gof_test": "_test",
-    "weighted_chi2_sf": "_tail",
+    "weighted_chi2_sf": "_pvalue",
 }
 
 

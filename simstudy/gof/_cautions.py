@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from simstudy.gof._advice import lesser_count, limit_holds
-from simstudy.gof._checks import FEWEST_DISTINCT
-from simstudy.gof._estimate import Estimate
-from simstudy.gof._newton import ON_BOUND, UNFINISHED
-from simstudy.gof._observations import Data, Observations
-from simstudy.gof._search import COINCIDENT
+from simstudy.gof._basics import FEWEST_DISTINCT
+from simstudy.gof._fitting import COINCIDENT, ON_BOUND, UNFINISHED, Estimate
+from simstudy.gof._pvalue import lesser_count, limit_holds
+from simstudy.gof._sample import Data, Observations
 
 _SMALL_SAMPLE = 50
 _FEW_IN_A_COMPONENT = 10

@@ -7,13 +7,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simstudy.gof._estimate import Estimate, estimate, hessian
-from simstudy.gof._families import model_of
-from simstudy.gof._mixture import Mixture
-from simstudy.gof._newton import INTERIOR, ON_BOUND, UNFINISHED
-from simstudy.gof._observations import observe
-from simstudy.gof._search import COINCIDENT
-from simstudy.gof._types import Floats
+from simstudy.gof._basics import Floats
+from simstudy.gof._fitting import (
+    COINCIDENT,
+    INTERIOR,
+    ON_BOUND,
+    UNFINISHED,
+    Estimate,
+    estimate,
+    hessian,
+)
+from simstudy.gof._model import Mixture, model_of
+from simstudy.gof._sample import observe
 
 TWO_WEIBULLS = ("weibull", "weibull")
 

@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simstudy.gof._advice import automatic_method
-from simstudy.gof._asymptotic import limit_of, statistic_of
-from simstudy.gof._bootstrap import bootstrap_pvalue
+from simstudy.gof._basics import Floats, check_choice, check_count
 from simstudy.gof._cautions import cautions
-from simstudy.gof._checks import check_choice, check_count
-from simstudy.gof._estimate import Estimate, estimate
-from simstudy.gof._families import model_of
 from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe
-from simstudy.gof._observations import observe
-from simstudy.gof._statistics import STATISTICS
-from simstudy.gof._types import Floats
+from simstudy.gof._fitting import Estimate, estimate
+from simstudy.gof._model import model_of
+from simstudy.gof._pvalue import (
+    STATISTICS,
+    automatic_method,
+    bootstrap_pvalue,
+    limit_of,
+    statistic_of,
+)
+from simstudy.gof._sample import observe
 
 METHODS = ("auto", "bootstrap", "expected", "paper")
 _MOST_RESAMPLES = 1_000_000

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from simstudy.gof._checks import SampleError, as_vector
+from simstudy.gof._basics import SampleError, as_vector
 
 # The closest that a float comes to 1, and so what an exact 0 or 1 is taken to mean.
 _EDGE = 2.0**-53

@@ -1,0 +1,161 @@
+"""A sample as the likelihood sees it: sorted, on the families' scale, and centred."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simstudy.gof._basics import (
+    Floats,
+    Integers,
+    SampleError,
+    check_distinct,
+    check_number,
+    sorted_sample,
+)
+
+_NO_EDGES = np.empty(0)
+# Most samples share these counts, which spares each the page faults of a new array.
+_ONES = np.ones(2**16)
+# Whole knots printed as tenths of m/s stray a tenth of a step; unrounded values stray up to half.
+_OFF_LATTICE = 0.3
+
+
+class Data(NamedTuple):
+    """What compiled code needs. `lower` and `upper` are empty unless the values were rounded."""
+
+    y: Floats
+    counts: Floats
+    lower: Floats
+    upper: Floats
+    floor: float
+    n: float
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    """How values are recorded, and the map from x to y."""
+
+    logarithmic: bool
+    centre: float
+    truncated_at: float | None = None
+    resolution: float | None = None
+    origin: float = 0.0
+    """One of the values to which the rest were rounded."""
+
+    def to_y(self, x: Floats) -> Floats:
+        if not self.logarithmic:
+            return x - self.centre
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(x, 0.0)) - self.centre
+
+    def to_x(self, y: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(y + self.centre) if self.logarithmic else y + self.centre
+
+    @property
+    def floor(self) -> float:
+        """The y below which nothing is observed."""
+        if self.truncated_at is None:
+            return -math.inf
+        return float(self.to_y(np.array(self.truncated_at)))
+
+    def steps(self, x: Floats) -> Floats:
+        """Count whole steps from the origin to the nearest recorded value."""
+        assert self.resolution is not None
+        return np.rint((x - self.origin) / self.resolution)
+
+    def lower_edges(self, steps: Floats) -> Floats:
+        """The y at which the rounding intervals of these steps begin."""
+        assert self.resolution is not None
+        x = self.origin + (steps - 0.5) * self.resolution
+        return np.maximum(self.to_y(x), self.floor)
+
+
+@dataclass(frozen=True, slots=True)
+class Observations:
+    axis: Axis
+    data: Data
+    distinct: int
+
+    def multiplicities(self) -> Integers:
+        """How often each distinct value occurs."""
+        if self.data.lower.size:
+            return self.data.counts.astype(np.int64)
+        return np.unique(self.data.y, return_counts=True)[1]
+
+    def tie_inflation(self) -> float:
+        """How much ties add to W², on average."""
+        ties = self.multiplicities()
+        return float(np.sum(ties**3.0 - ties)) / (12 * self.data.n**2)
+
+
+def observe(
+    x: ArrayLike, logarithmic: bool, resolution: float | None, truncated_at: float | None
+) -> Observations:
+    """Check a caller's sample and prepare it."""
+    values = sorted_sample(x, positive=logarithmic)
+    if truncated_at is not None:
+        check_number("truncated_at", truncated_at)
+        if below := int(np.searchsorted(values, truncated_at)):
+            raise SampleError(
+                f"x has {below:,} values below truncated_at={truncated_at}; remove these"
+            )
+    median = float(values[values.size // 2])
+    centre = math.log(median) if logarithmic else median
+    if not logarithmic and values[-1] / 2 - values[0] / 2 > 1e150:
+        raise SampleError("x spans more than 1e150, so that its variance overflows; rescale it")
+    if resolution is None:
+        axis = Axis(logarithmic, centre, truncated_at)
+        # The sorted copy is ours, and large samples are spared a second one.
+        y = np.log(values, out=values) if logarithmic else values
+        y -= centre
+        observations = exact(axis, y)
+    else:
+        check_number("resolution", resolution, positive=True)
+        origin = _lattice_origin(values, resolution, median)
+        axis = Axis(logarithmic, centre, truncated_at, resolution, origin)
+        observations = rounded(axis, *np.unique(axis.steps(values), return_counts=True))
+        if np.any(observations.data.upper <= observations.data.lower):
+            raise SampleError(
+                f"with resolution={resolution}, the least value of x stands for an interval "
+                "that is wholly below zero or truncated_at; remove the values that round to it"
+            )
+    check_distinct(observations.distinct, values.size)
+    return observations
+
+
+def exact(axis: Axis, y: Floats) -> Observations:
+    """Prepare sorted, unrounded values."""
+    counts = _ONES[: y.size] if y.size <= _ONES.size else np.ones(y.size)
+    data = Data(y, counts, _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
+    return Observations(axis, data, 1 + int(np.count_nonzero(y[1:] != y[:-1])))
+
+
+def rounded(axis: Axis, steps: Floats, counts: ArrayLike) -> Observations:
+    """Prepare rounded values from their distinct steps, in order, and how often each occurs."""
+    lower, upper = axis.lower_edges(steps), axis.lower_edges(steps + 1)
+    with np.errstate(invalid="ignore"):
+        middle = np.where(np.isfinite(lower), (lower + upper) / 2, upper - math.log(2))
+    counts = np.asarray(counts, dtype=np.float64)
+    data = Data(middle, counts, lower, upper, axis.floor, float(counts.sum()))
+    return Observations(axis, data, steps.size)
+
+
+def _lattice_origin(values: Floats, resolution: float, median: float) -> float:
+    """Find the a for which the values lie nearest to a + k·resolution."""
+    if max(abs(values[0]), abs(values[-1])) > 1e12 * resolution:
+        raise SampleError(f"resolution={resolution} is too fine to matter for x; leave it out")
+    turns = (values - median) / resolution
+    shift = float(np.angle(np.mean(np.exp(2j * math.pi * turns)))) / (2 * math.pi)
+    if strays := np.count_nonzero(np.abs(turns - shift - np.rint(turns - shift)) > _OFF_LATTICE):
+        raise SampleError(
+            f"{strays:,} of {values.size:,} values do not lie on steps of {resolution}; "
+            "give the step to which the values were rounded as the resolution"
+        )
+    origin = median + shift * resolution
+    # Steps that nearly pass through zero are taken to do so: that is how instruments round.
+    nearest = round(origin / resolution) * resolution
+    return nearest if abs(origin - nearest) < 0.05 * resolution else origin
