@@ -4,15 +4,21 @@ Users need `load_results`, `open_results` and the error and warning classes. The
 the command line.
 """
 
-from simstudy.study._config import read_config
-from simstudy.study._design import USABLE, Cell, Design, Population, Procedure
+from simstudy.study._design import (
+    USABLE,
+    Cell,
+    Design,
+    Population,
+    Procedure,
+    Settings,
+    default_output,
+    read_config,
+)
 from simstudy.study._errors import StudyError, StudyWarning, suggest
-from simstudy.study._estimate import estimate
 from simstudy.study._execute import execute
-from simstudy.study._progress import Progress
 from simstudy.study._replay import Replay, Row
-from simstudy.study._results import Results, Tally, load_results, open_results
-from simstudy.study._settings import Settings, default_output
+from simstudy.study._run import Progress, estimate
+from simstudy.study._store import Results, Tally, load_results, open_results
 
 __all__ = [
     "USABLE",

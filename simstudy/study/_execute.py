@@ -2,17 +2,11 @@
 
 from collections.abc import Callable
 
-from simstudy.study._dask import dask_pool
-from simstudy.study._design import Design
-from simstudy.study._plan import Plan, make_plan
-from simstudy.study._pools import local_pool
-from simstudy.study._progress import Progress
-from simstudy.study._provenance import describe_run
-from simstudy.study._runner import Runner
-from simstudy.study._settings import Settings
-from simstudy.study._slurm import SlurmArray
-from simstudy.study._store import Store
-from simstudy.study._task import Kit
+from simstudy.study._backends import SlurmArray, dask_pool, local_pool
+from simstudy.study._design import Design, Settings
+from simstudy.study._run import Plan, Progress, Runner, make_plan
+from simstudy.study._store import Store, describe_run
+from simstudy.study._worker import Kit
 
 
 def execute(design: Design, settings: Settings, show: Callable[[Progress], None]) -> int:

@@ -8,14 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simstudy.study._code import load_function, use_folders
-from simstudy.study._design import KEY_COLUMNS, Cell, Design
+from simstudy.study._design import KEY_COLUMNS, Cell, Design, Span, load_function, use_folders
 from simstudy.study._errors import StudyError, suggest
-from simstudy.study._manifest import read_manifest
-from simstudy.study._replicate import Outcomes, run_replicates
-from simstudy.study._results import Results, read_replicate
-from simstudy.study._spans import Span
-from simstudy.study._task import Kit, one_thread
+from simstudy.study._store import Results, read_manifest, read_replicate
+from simstudy.study._worker import Kit, Outcomes, one_thread, run_replicates
 
 
 @dataclass(frozen=True)

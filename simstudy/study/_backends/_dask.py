@@ -1,0 +1,91 @@
+"""Workers of a Dask scheduler. They are sent users' files and send back rows, so share no disk."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import Any
+
+from simstudy.study._backends._extras import import_extra
+from simstudy.study._design import Code, Design
+from simstudy.study._errors import StudyError, describe
+from simstudy.study._run import Collect, Pool
+from simstudy.study._worker import Kit, Parcel, Piece, Task, work
+
+
+@contextmanager
+def dask_pool(design: Design, address: str | None, workers: int) -> Iterator[Pool]:
+    """Use the scheduler at `address`, or start one on this machine with so many workers."""
+    distributed = import_extra("distributed", "dask")
+    parcel = Parcel.of(Kit(design), Code.packed(design.code_folders))
+    with ExitStack() as stack:
+        scheduler = address or stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+                silence_logs=logging.ERROR,
+            )
+        )
+        try:
+            client = stack.enter_context(distributed.Client(scheduler, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise StudyError(
+                f"dask.address: no scheduler answers at {address} ({error})"
+            ) from error
+        yield _DaskWorkers(client, parcel, distributed.KilledWorker)
+
+
+class _DaskWorkers:
+    def __init__(self, client: Any, parcel: Parcel, killed: type[Exception]) -> None:
+        self._client = client
+        self._parcel = parcel
+        self._killed = killed
+        self._running: set[Any] = set()
+        self._size, self._counted = 0, -float("inf")
+
+    def size(self) -> int:
+        if time.monotonic() > self._counted + 1:
+            try:
+                self._size, self._counted = len(self._client.nthreads()), time.monotonic()
+            except Exception as error:
+                raise _gone(error) from error
+        return self._size
+
+    def submit(self, task: Task, finished: Callable[[Collect], None]) -> None:
+        # In a partial, or Dask would search the arguments and rebuild their dataclasses.
+        call = partial(work, self._parcel, task)
+        try:
+            future = self._client.submit(call, pure=False)
+        except Exception as error:
+            raise _gone(error) from error
+        self._running.add(future)
+        future.add_done_callback(lambda _: finished(partial(self._collect, future)))
+
+    def _collect(self, future: Any) -> list[Piece] | None:
+        self._running.discard(future)
+        try:
+            pieces: list[Piece] = future.result()
+        except (self._killed, CancelledError):
+            return None
+        except StudyError:
+            raise
+        except Exception as error:
+            raise StudyError(
+                f"a Dask worker could not run its task ({describe(error)}); workers need the same "
+                "versions of Python and simstudy as this environment"
+            ) from error
+        finally:
+            future.release()
+        return pieces
+
+
+def _gone(error: Exception) -> StudyError:
+    return StudyError(
+        f"the Dask scheduler no longer answers ({describe(error)}); when it is back, the same "
+        "command does what is missing"
+    )

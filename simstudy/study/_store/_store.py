@@ -1,0 +1,208 @@
+"""Write to a study's folder. Every change is one rename, made while holding the folder's lock."""
+
+import os
+import time
+import uuid
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from simstudy.study._design import Design, gaps
+from simstudy.study._errors import StudyError, StudyWarning, some_of, suggest
+from simstudy.study._store._chunks import COLUMNS_FILE, Chunk, chunk_name, encode, union_schema
+from simstudy.study._store._growth import grow
+from simstudy.study._store._manifest import MANIFEST_FILE, Manifest, read_manifest
+from simstudy.study._store._scan import REPLICATES, Inventory, scan, stored_ranges, visible_names
+from simstudy.study._worker import Piece
+
+# Waiting for the disk would be most of the cost of a grid of small cells. A small file that a power
+# cut catches loses its footer, and so is computed again.
+_SYNC_ABOVE = 16_384
+
+
+class Store:
+    def __init__(self, folder: Path, design: Design) -> None:
+        self.folder = folder.absolute()
+        self.own = Manifest.of(design, folder)
+        self._named = folder
+        self._lock = FileLock(self.folder / ".lock")
+        self._columns_path = self.folder / REPLICATES / COLUMNS_FILE
+        self._current = self.own
+        self._columns: set[str] = set()
+        self._seen: object = None
+
+    def preview(self, redo: Collection[str]) -> Inventory:
+        """What `open` would keep, without changing anything."""
+        self._check_names(redo)
+        manifest, outdated = self._grown(redo)
+        inventory, gone = scan(self.folder, manifest), {chunk.path for chunk in outdated}
+        for cell in inventory.chunks.values():
+            for name, chunks in cell.items():
+                cell[name] = [chunk for chunk in chunks if chunk.path not in gone]
+        return inventory
+
+    def open(self, redo: Collection[str], run: dict[str, Any]) -> Inventory:
+        """Record the design and this run, clear away what does not belong, and list the rest."""
+        self._check_names(redo)
+        with self._writing():
+            manifest, outdated = self._grown(redo)
+            factors = {name for each in manifest.populations.values() for name in each.factors}
+            if not outdated:
+                self._refuse_factors_named_like_outputs(factors, manifest)
+            self._set_aside([chunk.path for chunk in outdated], "that are to be computed again")
+            edited = dict(self.own.fingerprints.items() - manifest.fingerprints.items())
+            manifest.runs = [*manifest.runs, run | {"edited": sorted(edited)}]
+            self._replace(self.folder / MANIFEST_FILE, manifest.to_json())
+        # The long scan is made without the lock, so that shards can start together.
+        inventory = scan(self.folder, manifest)
+        with self._writing():
+            self._refresh()
+            if inventory.strays or outdated:
+                inventory = scan(self.folder, self._current)
+                self._set_aside(inventory.strays, "that are damaged or do not belong to the study")
+            outputs = [name for chunk in inventory.all_chunks() for name in chunk.outputs]
+            self._write_columns(outputs if outdated else [*self._stored_columns(), *outputs])
+        return inventory
+
+    def discard(self, chunks: Iterable[Chunk]) -> None:
+        with self._writing():
+            for chunk in chunks:
+                chunk.path.unlink(missing_ok=True)
+
+    def commit(self, piece: Piece) -> None:
+        """Store the rows of a piece, less any that another run has stored meanwhile."""
+        cell = piece.span.cell
+        population = self.own.populations[cell.population]
+        place = self.folder / REPLICATES / self.own.cells[cell.key].folder
+        with self._writing():
+            self._refresh()
+            self._refuse_if_redefined(piece)
+            place.mkdir(parents=True, exist_ok=True)
+            stored = stored_ranges(place)
+            for name, outcomes in piece.outcomes.items():
+                if not self._columns.issuperset(outcomes.outputs):
+                    self._write_columns([*self._stored_columns(), *outcomes.outputs])
+                prefix = self.own.prefixes[name]
+                for gap in gaps(range(outcomes.start, outcomes.stop), stored.get(prefix, ())):
+                    path = place / chunk_name(prefix, gap.start, gap.stop)
+                    label, rows = f"{place.name}/{path.name}", outcomes.within(gap)
+                    self._replace(
+                        path, encode(label, population, cell.n, name, rows, piece.density)
+                    )
+
+    def _check_names(self, redo: Collection[str]) -> None:
+        """Refuse to redo what neither the design nor the folder has."""
+        sources = [self.own]
+        if redo and (self.folder / MANIFEST_FILE).exists():
+            sources.append(read_manifest(self._named))
+        known = {name for source in sources for name in (*source.procedures, *source.populations)}
+        known |= {each.group for source in sources for each in source.populations.values()}
+        for wrong in set(redo) - known:
+            raise StudyError(f"redo: no population or procedure {wrong!r}; {suggest(wrong, known)}")
+
+    def _grown(self, redo: Collection[str]) -> tuple[Manifest, list[Chunk]]:
+        if (self.folder / MANIFEST_FILE).exists():
+            return grow(self._named, read_manifest(self._named), self.own, redo)
+        expected = {COLUMNS_FILE, *(entry.folder for entry in self.own.cells.values())}
+        if set(visible_names(self.folder / REPLICATES)) - expected:
+            raise StudyError(
+                f"{self._named / REPLICATES} holds files that are not this study's, and there is "
+                f"no {MANIFEST_FILE} to say what they are; use a new folder (output=DIR)"
+            )
+        return self.own, []
+
+    def _refuse_factors_named_like_outputs(self, factors: set[str], manifest: Manifest) -> None:
+        if not factors & set(self._stored_columns()):
+            return
+        known = read_manifest(self._named) if manifest is not self.own else manifest
+        new = factors - {name for each in known.populations.values() for name in each.factors}
+        if clashes := sorted(new & set(self._stored_columns())):
+            raise StudyError(
+                f"the factor {clashes[0]!r} has the name of a stored output; rename it"
+            )
+
+    def _refuse_if_redefined(self, piece: Piece) -> None:
+        key, now = piece.span.cell.key, self._current
+        same = key in now.cells and now.cells[key].folder == self.own.cells[key].folder
+        if not (same and all(now.prefixes.get(p) == self.own.prefixes[p] for p in piece.outcomes)):
+            raise StudyError(
+                f"another run has redefined the study in {self._named}; this one stops"
+            )
+
+    def _refresh(self) -> None:
+        """Catch up with what other runs have done to the manifest and the columns."""
+        status = (self.folder / MANIFEST_FILE).stat()
+        version = status.st_ino, status.st_mtime_ns, status.st_size
+        if version != self._seen:
+            self._current, self._seen = read_manifest(self.folder), version
+            self._columns = set(self._stored_columns())
+
+    def _stored_columns(self) -> list[str]:
+        try:
+            schema = pq.read_schema(self._columns_path)
+        except (OSError, pa.ArrowException):
+            return []  # rebuilt from the chunks' footers
+        return list(schema.names)
+
+    def _write_columns(self, names: list[str]) -> None:
+        fixed = union_schema([], []).names
+        schema = union_schema(
+            (population.factors for population in self._current.populations.values()),
+            (name for name in dict.fromkeys(names) if name not in fixed),
+        )
+        sink = pa.BufferOutputStream()
+        # Not `empty_table`, which imports pandas.
+        pq.write_table(pa.Table.from_batches([], schema), sink)
+        self._columns_path.parent.mkdir(exist_ok=True)
+        self._replace(self._columns_path, sink.getvalue())
+        self._columns = set(schema.names)
+
+    def _set_aside(self, paths: list[Path], reason: str) -> None:
+        paths = [path for path in paths if os.path.lexists(path)]
+        if not paths:
+            return
+        place = Path("set-aside", f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:6]}")
+        names = [path.relative_to(self.folder / REPLICATES) for path in paths]
+        for path, name in zip(paths, names, strict=True):
+            (self.folder / place / name).parent.mkdir(parents=True, exist_ok=True)
+            path.rename(self.folder / place / name)
+            if path.parent.name != REPLICATES and not any(path.parent.iterdir()):
+                path.parent.rmdir()
+        warnings.warn(
+            f"files {reason} were moved to {self._named / place}: {some_of(list(map(str, names)))}",
+            StudyWarning,
+            stacklevel=2,
+        )
+
+    def _replace(self, path: Path, content: Any) -> None:
+        # One name will do, as the lock is held; so a killed run leaves no litter behind.
+        partial = self.folder / ".partial"
+        try:
+            with partial.open("wb") as file:
+                file.write(content)
+                if path.name == MANIFEST_FILE or len(content) > _SYNC_ABOVE:
+                    file.flush()
+                    os.fsync(file.fileno())
+            partial.replace(path)
+        except BaseException:
+            partial.unlink(missing_ok=True)
+            raise
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with self._lock:
+                yield
+        except OSError as error:
+            cause = "it is a file" if self.folder.is_file() else error.strerror or error
+            raise StudyError(
+                f"cannot write to {self._named}: {cause}. Nothing that was stored is lost; mend "
+                "that, and the same command does what is missing"
+            ) from error
