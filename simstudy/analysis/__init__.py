@@ -11,9 +11,9 @@ from simstudy.analysis._frames import (
     summary,
     uniformity,
 )
-from simstudy.analysis._montecarlo import replications_needed
+from simstudy.analysis._measures import replications_needed
 from simstudy.analysis._report import Report, write_report
-from simstudy.analysis._table import Column, Table, split_marks
+from simstudy.analysis._tables import Column, Table, split_marks
 
 __all__ = [
     "Column",

@@ -84,7 +84,7 @@ def _save_sample(replay: Replay, path: Path) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             if hasattr(sample, "columns"):
-                from simstudy.analysis._formats import not_a_formula  # it loads pandas
+                from simstudy.analysis._tables import not_a_formula  # it loads pandas
 
                 writer.writerow(not_a_formula(str(name)) for name in sample.columns)
             writer.writerows(rows)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from simstudy import run_study
-from simstudy.analysis._outcomes import Outcomes
-from simstudy.analysis._pvalues import read_pvalues
+from simstudy.analysis._measures._outcomes import Outcomes
+from simstudy.analysis._measures._pvalues import read_pvalues
 
 AWKWARD_NAMES = ["<b>a&b</b>", "=1+1", "50%_$x$", "../é", "-[red]a|b'; #~^\\{风}"]
 

@@ -5,14 +5,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from simstudy.analysis._analysis import Analysis
-from simstudy.analysis._cell import load_cell
 from simstudy.analysis._figures._density import density_plots
 from simstudy.analysis._figures._ecdf import ecdf_plots
 from simstudy.analysis._figures._heatmap import heat_maps
 from simstudy.analysis._figures._rates import rate_plots
 from simstudy.analysis._figures._sheet import Picture, Plot, house_style, render
 from simstudy.analysis._figures._zip import zip_plots
+from simstudy.analysis._frames import Analysis, load_cell
 
 __all__ = ["Picture", "draw_figures"]
 

@@ -10,8 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from simstudy.analysis._figures._sheet import STYLES, keys
-from simstudy.analysis._partition import partition
-from simstudy.analysis._table import printable
+from simstudy.analysis._tables import partition, printable
 from simstudy.study import Results
 
 Item = TypeVar("Item")

@@ -13,7 +13,7 @@ from simstudy.analysis._figures._choosing import (
     spread,
 )
 from simstudy.analysis._figures._sheet import STYLES, Plot, sheet
-from simstudy.analysis._table import printable
+from simstudy.analysis._tables import printable
 from simstudy.study import Results
 
 _TITLE = "Density of each population"

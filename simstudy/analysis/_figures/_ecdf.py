@@ -7,8 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis._analysis import Analysis
-from simstudy.analysis._cell import Trial
 from simstudy.analysis._figures._choosing import (
     Block,
     blocks,
@@ -21,8 +19,8 @@ from simstudy.analysis._figures._choosing import (
     spread,
 )
 from simstudy.analysis._figures._sheet import GUIDE, LINES, Plot, sheet
-from simstudy.analysis._montecarlo import Floats
-from simstudy.analysis._uniformity import GRID, ecdf_band, ecdf_deviation
+from simstudy.analysis._frames import Analysis, Trial
+from simstudy.analysis._measures import GRID, Floats, ecdf_band, ecdf_deviation
 from simstudy.study import Cell, Results
 
 Load = Callable[[Cell], dict[str, Trial]]

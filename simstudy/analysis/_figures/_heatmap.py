@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from simstudy.analysis._analysis import Analysis, describe_value
 from simstudy.analysis._figures._choosing import (
     MOST_PANELS,
     columns_for,
@@ -21,7 +20,8 @@ from simstudy.analysis._figures._choosing import (
     spread,
 )
 from simstudy.analysis._figures._sheet import Plot, label, sheet
-from simstudy.analysis._table import level_text
+from simstudy.analysis._frames import Analysis, describe_value
+from simstudy.analysis._tables import level_text
 
 _MOST_GRIDS, _MOST_MAPS = 4, 12
 _MOST_COLUMN_LABELS, _MOST_NUMBERS = 12, 600

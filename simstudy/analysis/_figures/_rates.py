@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis._analysis import Analysis
 from simstudy.analysis._figures._choosing import (
     MOST_PANELS,
     Block,
@@ -21,8 +20,9 @@ from simstudy.analysis._figures._choosing import (
     spread,
 )
 from simstudy.analysis._figures._sheet import GUIDE, STYLES, Plot, sheet
-from simstudy.analysis._montecarlo import Z95, Floats
-from simstudy.analysis._table import level_text
+from simstudy.analysis._frames import Analysis
+from simstudy.analysis._measures import Z95, Floats
+from simstudy.analysis._tables import level_text
 
 
 def rate_plots(analysis: Analysis) -> Iterator[Plot]:

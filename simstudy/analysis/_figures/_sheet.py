@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
-from simstudy.analysis._table import code_point, composed
+from simstudy.analysis._tables import code_point, composed
 
 # Okabe and Ito's colours. Each has a marker and a dash of its own, for print in grey.
 STYLES: list[dict[str, Any]] = [

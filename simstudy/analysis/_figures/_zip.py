@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis._analysis import Analysis
-from simstudy.analysis._estimates import Estimates
 from simstudy.analysis._figures._choosing import columns_for, short_name, shown_of, spread
 from simstudy.analysis._figures._ecdf import Load
 from simstudy.analysis._figures._sheet import GUIDE, Plot, sheet
-from simstudy.analysis._montecarlo import Floats
-from simstudy.analysis._table import Row, percent, printable, records
+from simstudy.analysis._frames import Analysis
+from simstudy.analysis._measures import Estimates, Floats
+from simstudy.analysis._tables import Row, percent, printable, records
 
 _TITLE = "Zip plot of the 95% intervals"
 _MOST_PANELS, _MOST_COLUMNS, _MOST_INTERVALS = 18, 6, 150

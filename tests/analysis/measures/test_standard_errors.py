@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from simstudy.analysis._estimates import read_estimates
-from simstudy.analysis._power import adjusted_power, adjustment_from, size_covariance
-from simstudy.analysis._pvalues import rejections
-from simstudy.analysis._uniformity import ecdf_band, ecdf_deviation, uniformity
+from simstudy.analysis._measures._estimates import read_estimates
+from simstudy.analysis._measures._power import adjusted_power, adjustment_from, size_covariance
+from simstudy.analysis._measures._pvalues import rejections
+from simstudy.analysis._measures._uniformity import ecdf_band, ecdf_deviation, uniformity
 from tests.analysis.studies import outcomes, pvalues, warp_pvalues
 
 STUDIES, REPLICATIONS = 500, 2000

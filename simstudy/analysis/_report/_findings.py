@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis
-from simstudy.analysis._caveats import caveats
-from simstudy.analysis._pvalue_tables import published_rows
-from simstudy.analysis._table import (
+from simstudy.analysis._frames import FAMILY_LEVEL, Analysis
+from simstudy.analysis._report._caveats import caveats
+from simstudy.analysis._tables import (
     MOST_NAMED,
     Row,
     counted,
@@ -15,6 +14,7 @@ from simstudy.analysis._table import (
     listed,
     percent,
     printable,
+    published_rows,
     records,
 )
 

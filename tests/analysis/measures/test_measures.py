@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from simstudy.analysis import replications_needed
-from simstudy.analysis._estimates import match_components, read_estimates
 from simstudy.analysis._figures._zip import ranked_intervals
-from simstudy.analysis._montecarlo import holm, standard_deviation
-from simstudy.analysis._power import adjusted_power, adjustment_from
-from simstudy.analysis._pvalues import Scores, rejections
-from simstudy.analysis._uniformity import uniformity
+from simstudy.analysis._measures._estimates import match_components, read_estimates
+from simstudy.analysis._measures._montecarlo import holm, standard_deviation
+from simstudy.analysis._measures._power import adjusted_power, adjustment_from
+from simstudy.analysis._measures._pvalues import Scores, rejections
+from simstudy.analysis._measures._uniformity import uniformity
 from tests.analysis.studies import outcomes, pvalues
 
 NAN = math.nan

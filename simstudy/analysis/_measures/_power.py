@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.analysis._montecarlo import Floats, Measure
-from simstudy.analysis._pvalues import PValues, Scores, neighbourhood, rejections, slope
+from simstudy.analysis._measures._montecarlo import Floats, Measure
+from simstudy.analysis._measures._pvalues import PValues, Scores, neighbourhood, rejections, slope
 
 
 class Cutoff(NamedTuple):

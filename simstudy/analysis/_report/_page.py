@@ -9,9 +9,9 @@ from pathlib import Path
 
 import jinja2
 
-from simstudy.analysis._analysis import Analysis, describe_parameters
 from simstudy.analysis._figures import Picture
-from simstudy.analysis._table import Row, Table, counted, printable, records, split_marks
+from simstudy.analysis._frames import Analysis, describe_parameters
+from simstudy.analysis._tables import Row, Table, counted, printable, records, split_marks
 
 _MOST_ROWS, _MOST_FAILURES, _MOST_POPULATIONS, _MOST_RUNS = 500, 100, 200, 20
 _LONGEST_CONFIG = 100_000

@@ -4,9 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simstudy.analysis._estimates import Estimates, read_estimates
-from simstudy.analysis._outcomes import Failure, Outcomes, split_by_procedure
-from simstudy.analysis._pvalues import PValues, read_pvalues
+from simstudy.analysis._measures import (
+    Estimates,
+    Failure,
+    Outcomes,
+    PValues,
+    read_estimates,
+    read_pvalues,
+    split_by_procedure,
+)
 from simstudy.study import Cell, Procedure, Results
 
 

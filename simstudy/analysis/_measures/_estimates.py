@@ -7,9 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.analysis._montecarlo import Z95, Floats, Indices, root_mean_square, standard_deviation
-from simstudy.analysis._outcomes import Outcomes
-from simstudy.analysis._pvalues import Scores
+from simstudy.analysis._measures._montecarlo import (
+    Z95,
+    Floats,
+    Indices,
+    root_mean_square,
+    standard_deviation,
+)
+from simstudy.analysis._measures._outcomes import Outcomes
+from simstudy.analysis._measures._pvalues import Scores
 
 SUFFIXES = ("", "_se", "_lower", "_upper")
 # Every order of the components is tried, and 7 would have 5,040.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simstudy.analysis._montecarlo import Floats, Indices
+from simstudy.analysis._measures._montecarlo import Floats, Indices
 from simstudy.study import USABLE
 
 _NO_OUTPUTS = frozenset({"population", "n", "replicate", "procedure", "status", "message"})

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simstudy.analysis._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
-from simstudy.analysis._measuring import measure_study
-from simstudy.analysis._montecarlo import holm
+from simstudy.analysis._frames._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
+from simstudy.analysis._frames._measuring import measure_study
+from simstudy.analysis._measures import holm
 from simstudy.study import Results, StudyError, open_results
 
 Folder = str | os.PathLike[str]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from simstudy.analysis._montecarlo import Indices
+from simstudy.analysis._measures import Indices
 from simstudy.study import Population, Results
 
 Key = tuple[str, int, str]

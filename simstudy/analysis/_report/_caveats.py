@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from simstudy.analysis._analysis import Analysis
-from simstudy.analysis._columns import KEYS
-from simstudy.analysis._table import listed
+from simstudy.analysis._frames import KEYS, Analysis
+from simstudy.analysis._tables import listed
 from simstudy.study import Results
 
 _MEANT_AS_PVALUE = ("p", "pval", "p_val", "p_value", "p.value")

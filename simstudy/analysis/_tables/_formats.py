@@ -7,7 +7,14 @@ from functools import cache
 
 import pandas as pd
 
-from simstudy.analysis._table import Column, Table, code_point, composed, printable, split_marks
+from simstudy.analysis._tables._table import (
+    Column,
+    Table,
+    code_point,
+    composed,
+    printable,
+    split_marks,
+)
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 # An underscore inside a word is no emphasis, and `<0.001` no tag.

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from simstudy import gof
-from simstudy.analysis._montecarlo import Floats
-from simstudy.analysis._pvalues import PValues
+from simstudy.analysis._measures._montecarlo import Floats
+from simstudy.analysis._measures._pvalues import PValues
 
 GRID = np.arange(1, 100) / 100
 _SEED = 0

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from simstudy.analysis._analysis import FAMILY_LEVEL, Analysis, describe_value
-from simstudy.analysis._partition import partition
-from simstudy.analysis._table import (
+from simstudy.analysis._frames import FAMILY_LEVEL, Analysis, describe_value
+from simstudy.analysis._tables._partition import partition
+from simstudy.analysis._tables._table import (
     CLIPPED,
     NOT_UNIFORM,
     NOTHING,

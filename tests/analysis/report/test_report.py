@@ -20,11 +20,11 @@ from matplotlib.text import Text
 
 from simstudy import load_results
 from simstudy.analysis import _figures, write_report
-from simstudy.analysis._analysis import analyse
 from simstudy.analysis._figures._sheet import house_style
-from simstudy.analysis._findings import findings
-from simstudy.analysis._formats import to_csv, to_markdown
-from simstudy.analysis._table import Column, Section, Table, measured, percent, printable
+from simstudy.analysis._frames._analysis import analyse
+from simstudy.analysis._report._findings import findings
+from simstudy.analysis._tables._formats import to_csv, to_markdown
+from simstudy.analysis._tables._table import Column, Section, Table, measured, percent, printable
 from simstudy.cli import main
 from tests.analysis.studies import AWKWARD_NAMES, population, procedure, run
 

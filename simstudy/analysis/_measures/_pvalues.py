@@ -14,8 +14,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.analysis._montecarlo import Floats, Indices, Measure, mean
-from simstudy.analysis._outcomes import Outcomes
+from simstudy.analysis._measures._montecarlo import Floats, Indices, Measure, mean
+from simstudy.analysis._measures._outcomes import Outcomes
 
 TEST_OUTPUTS = frozenset({"pvalue", "resamples", "warp_observed", "warp_resampled"})
 _NORMAL = NormalDist()

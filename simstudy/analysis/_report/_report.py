@@ -7,11 +7,16 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from simstudy.analysis import _other_tables, _pvalue_tables
-from simstudy.analysis._analysis import LEVELS, Analysis, Folder, Levels, analyse, check_levels
-from simstudy.analysis._findings import findings
-from simstudy.analysis._formats import latex_document, to_csv, to_latex, to_markdown
-from simstudy.analysis._table import Table
+from simstudy.analysis._frames import LEVELS, Analysis, Folder, Levels, analyse, check_levels
+from simstudy.analysis._report._findings import findings
+from simstudy.analysis._tables import (
+    Table,
+    all_tables,
+    latex_document,
+    to_csv,
+    to_latex,
+    to_markdown,
+)
 from simstudy.study import open_results
 
 _LOCK, _DRAFT = ".report-draft.lock", ".report-draft"
@@ -48,9 +53,9 @@ def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:
 def _write_draft(analysis: Analysis, draft: Path) -> Report:
     # Imported here, so that those who want only DataFrames do not wait for matplotlib.
     from simstudy.analysis._figures import draw_figures
-    from simstudy.analysis._page import page
+    from simstudy.analysis._report._page import page
 
-    leading, further = _tables(analysis)
+    leading, further = all_tables(analysis)
     tables, pictures = leading + further, draw_figures(analysis)
     found = findings(analysis, against_published=bool(leading) and leading[0].name == "paper")
     _write(draft / "summary.csv", to_csv(analysis.with_factors(analysis.frames["summary"])))
@@ -61,30 +66,6 @@ def _write_draft(analysis: Analysis, draft: Path) -> Report:
         _write(draft / f"report/figures/{picture.name}.png", picture.png)
         _write(draft / f"report/figures/{picture.name}.pdf", picture.pdf)
     return Report(draft.parent / "report/index.html", found, leading)
-
-
-def _tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
-    """Those that lead the report, and the others."""
-    candidates = [
-        _pvalue_tables.paper_table(analysis),
-        *_pvalue_tables.size_tables(analysis),
-        _pvalue_tables.power_table(analysis),
-        _pvalue_tables.adjusted_power_table(analysis),
-        _pvalue_tables.uniformity_table(analysis),
-        _pvalue_tables.levels_table(analysis),
-        _other_tables.estimates_table(analysis),
-        _other_tables.differences_table(analysis),
-        _other_tables.outputs_table(analysis),
-        _other_tables.failures_table(analysis),
-    ]
-    tables = {table.name: table for table in candidates if table.sections}
-    if "paper" in tables and len(tables["paper"].frame) == len(analysis.tests):
-        names = ["paper"]
-    else:
-        names = [name for name in ("size", "size-other", "power") if name in tables]
-    if not names:
-        names = [name for name in tables if name in ("estimates", "outputs")][:1]
-    return [tables.pop(name) for name in names], list(tables.values())
 
 
 def _table_files(analysis: Analysis, tables: Sequence[Table]) -> Iterator[tuple[str, str]]:

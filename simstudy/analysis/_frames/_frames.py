@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from simstudy.analysis._analysis import Folder, Levels, analyse
+from simstudy.analysis._frames._analysis import Folder, Levels, analyse
 
 
 def summary(folder: Folder, *, level: float = 0.05) -> pd.DataFrame:

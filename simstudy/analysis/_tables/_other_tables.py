@@ -1,8 +1,8 @@
 """Tables of estimates, paired differences, other outputs and failures."""
 
-from simstudy.analysis._analysis import Analysis
-from simstudy.analysis._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
-from simstudy.analysis._table import (
+from simstudy.analysis._frames import Analysis
+from simstudy.analysis._tables._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
+from simstudy.analysis._tables._table import (
     Column,
     Row,
     Table,

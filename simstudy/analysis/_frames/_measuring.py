@@ -6,20 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.analysis._cell import Trial, load_cell
-from simstudy.analysis._columns import COLUMNS
-from simstudy.analysis._estimates import SUFFIXES
-from simstudy.analysis._montecarlo import Measure, mean, standard_deviation
-from simstudy.analysis._power import (
+from simstudy.analysis._frames._cell import Trial, load_cell
+from simstudy.analysis._frames._columns import COLUMNS
+from simstudy.analysis._frames._size_sources import Key, size_sources
+from simstudy.analysis._measures import (
+    SUFFIXES,
+    TEST_OUTPUTS,
     AdjustedPower,
     Adjustment,
+    Measure,
+    PValues,
+    Scores,
     adjusted_power,
     adjustment_from,
+    mean,
+    rejections,
     size_covariance,
+    standard_deviation,
+    uniformity,
 )
-from simstudy.analysis._pvalues import TEST_OUTPUTS, PValues, Scores, rejections
-from simstudy.analysis._size_sources import Key, size_sources
-from simstudy.analysis._uniformity import uniformity
 from simstudy.study import Cell, Results
 
 Row = dict[str, Any]

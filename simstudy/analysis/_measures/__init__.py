@@ -1,0 +1,60 @@
+"""Measures of plain arrays, each with its Monte Carlo error."""
+
+from simstudy.analysis._measures._estimates import SUFFIXES, Estimates, read_estimates
+from simstudy.analysis._measures._montecarlo import (
+    Z95,
+    Floats,
+    Indices,
+    Measure,
+    holm,
+    mean,
+    replications_needed,
+    standard_deviation,
+)
+from simstudy.analysis._measures._outcomes import Failure, Outcomes, split_by_procedure
+from simstudy.analysis._measures._power import (
+    AdjustedPower,
+    Adjustment,
+    adjusted_power,
+    adjustment_from,
+    size_covariance,
+)
+from simstudy.analysis._measures._pvalues import (
+    TEST_OUTPUTS,
+    PValues,
+    Scores,
+    read_pvalues,
+    rejections,
+)
+from simstudy.analysis._measures._uniformity import GRID, ecdf_band, ecdf_deviation, uniformity
+
+__all__ = [
+    "GRID",
+    "SUFFIXES",
+    "TEST_OUTPUTS",
+    "Z95",
+    "AdjustedPower",
+    "Adjustment",
+    "Estimates",
+    "Failure",
+    "Floats",
+    "Indices",
+    "Measure",
+    "Outcomes",
+    "PValues",
+    "Scores",
+    "adjusted_power",
+    "adjustment_from",
+    "ecdf_band",
+    "ecdf_deviation",
+    "holm",
+    "mean",
+    "read_estimates",
+    "read_pvalues",
+    "rejections",
+    "replications_needed",
+    "size_covariance",
+    "split_by_procedure",
+    "standard_deviation",
+    "uniformity",
+]

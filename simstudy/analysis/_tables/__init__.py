@@ -1,0 +1,51 @@
+"""Frames set as tables for readers, in each format."""
+
+from simstudy.analysis._tables._choice import all_tables
+from simstudy.analysis._tables._formats import (
+    latex_document,
+    not_a_formula,
+    to_csv,
+    to_latex,
+    to_markdown,
+)
+from simstudy.analysis._tables._partition import partition
+from simstudy.analysis._tables._pvalue_tables import published_rows
+from simstudy.analysis._tables._table import (
+    MOST_NAMED,
+    Column,
+    Row,
+    Table,
+    code_point,
+    composed,
+    counted,
+    level_text,
+    listed,
+    percent,
+    printable,
+    records,
+    split_marks,
+)
+
+__all__ = [
+    "MOST_NAMED",
+    "Column",
+    "Row",
+    "Table",
+    "all_tables",
+    "code_point",
+    "composed",
+    "counted",
+    "latex_document",
+    "level_text",
+    "listed",
+    "not_a_formula",
+    "partition",
+    "percent",
+    "printable",
+    "published_rows",
+    "records",
+    "split_marks",
+    "to_csv",
+    "to_latex",
+    "to_markdown",
+]
