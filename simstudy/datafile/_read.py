@@ -7,27 +7,34 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simstudy.datafile._body import Body, read_body
-from simstudy.datafile._bytes import as_utf8, fetch
-from simstudy.datafile._cells import (
+from simstudy.datafile._columns import (
+    Body,
+    Layout,
+    check_companions,
+    choose_column,
+    find_layout,
+    read_body,
+    report_skipped_lines,
+)
+from simstudy.datafile._errors import DataFileError, counted, flag, number, quoted
+from simstudy.datafile._records import Column, Finding, Floats
+from simstudy.datafile._rows import (
     CENSORED,
+    WORKBOOK_MARKS,
     Cell,
     Decimal,
+    Grid,
     Kind,
+    as_utf8,
+    fetch,
     find_decimal,
     is_damaged_number,
     kind_of,
+    text_grid,
     tidy,
     to_float,
+    workbook_grid,
 )
-from simstudy.datafile._choose import choose_column
-from simstudy.datafile._companions import check_companions
-from simstudy.datafile._errors import DataFileError, counted, flag, number, quoted
-from simstudy.datafile._grid import Grid
-from simstudy.datafile._layout import Layout, find_layout, report_skipped_lines
-from simstudy.datafile._records import Column, Finding, Floats
-from simstudy.datafile._text import text_grid
-from simstudy.datafile._workbook import WORKBOOK_MARKS, workbook_grid
 
 _LONGEST_PREAMBLE = 30
 
@@ -85,7 +92,7 @@ def _open(
     if sheet is not None:
         raise DataFileError("this is not a workbook, so it has no sheets. Leave out --sheet.")
     if data.startswith(b"PAR1") and b"\x00" in data[:4096]:
-        from simstudy.datafile._parquet import parquet_grid
+        from simstudy.datafile._rows import parquet_grid
 
         return parquet_grid(data)
     return text_grid(as_utf8(data, expected=column), decimal, header)

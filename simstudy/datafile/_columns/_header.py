@@ -4,17 +4,20 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from simstudy.datafile._cells import Cell, Kind, Row, to_float
 from simstudy.datafile._errors import DataFileError, quoted
-from simstudy.datafile._grid import (
+from simstudy.datafile._rows import (
     SPACES,
+    Cell,
     Grid,
+    Kind,
     Numbered,
+    Row,
     as_text,
     cell_text,
     filled_width,
     is_blank,
     is_comment,
+    to_float,
 )
 
 _UNIT = re.compile(

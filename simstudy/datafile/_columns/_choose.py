@@ -2,10 +2,9 @@
 
 import unicodedata
 
-from simstudy.datafile._cells import Kind, tidy
+from simstudy.datafile._columns._layout import Layout
 from simstudy.datafile._errors import DataFileError, counted, listed, printable, quoted
-from simstudy.datafile._grid import as_text
-from simstudy.datafile._layout import Layout
+from simstudy.datafile._rows import Kind, as_text, tidy
 
 _MOST_LISTED = 80
 

@@ -8,10 +8,10 @@ from itertools import islice
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from simstudy.datafile._bytes import check_bytes
-from simstudy.datafile._cells import Cell, Kind, Row, kind_of
 from simstudy.datafile._errors import DataFileError, flag, listed, quoted
-from simstudy.datafile._grid import HEAD_ROWS, Grid
+from simstudy.datafile._rows._bytes import check_bytes
+from simstudy.datafile._rows._cells import Cell, Kind, Row, kind_of
+from simstudy.datafile._rows._grid import HEAD_ROWS, Grid
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_CELLS = 100_000_000

@@ -4,19 +4,22 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from simstudy.datafile._cells import Kind, Row, is_damaged_number, kind_of
+from simstudy.datafile._columns._header import given_header, likely_headers, refuse_numeric_title
 from simstudy.datafile._errors import DataFileError, listed, quoted
-from simstudy.datafile._grid import (
+from simstudy.datafile._records import Finding
+from simstudy.datafile._rows import (
     HEAD_ROWS,
     Grid,
+    Kind,
     Numbered,
+    Row,
     as_text,
     cell_text,
     is_blank,
     is_comment,
+    is_damaged_number,
+    kind_of,
 )
-from simstudy.datafile._header import given_header, likely_headers, refuse_numeric_title
-from simstudy.datafile._records import Finding
 
 _MAX_COLUMNS = 20_000
 _LONGEST_SEARCH = 20_000

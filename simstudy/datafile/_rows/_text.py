@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from simstudy.datafile._bytes import check_rows
-from simstudy.datafile._cells import Decimal, Kind, Row, is_number, kind_of
 from simstudy.datafile._errors import DataFileError, quoted
-from simstudy.datafile._grid import HEAD_ROWS, SPACES, Grid, is_comment
+from simstudy.datafile._rows._bytes import check_rows
+from simstudy.datafile._rows._cells import Decimal, Kind, Row, is_number, kind_of
+from simstudy.datafile._rows._grid import HEAD_ROWS, SPACES, Grid, is_comment
 
 _FEWEST_IN_A_LIST = 6
 _LONGEST_LINE = 20_000_000

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from simstudy.datafile._cells import Kind, Row, kind_of
 from simstudy.datafile._errors import listed, quoted
-from simstudy.datafile._grid import as_text
 from simstudy.datafile._records import Finding
+from simstudy.datafile._rows import Kind, Row, as_text, kind_of
 
 _CENSORING_NAME = re.compile(
     r"cens\w*|status|state|events?|fail(ed|ure)?|suspen\w+|dead|died|death|delta|observed|fustat"

@@ -4,21 +4,26 @@ import re
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from simstudy.datafile._cells import Cell, Kind, Row, is_damaged_number, kind_of, tidy
+from simstudy.datafile._columns._layout import Layout, count_unlabelled, looks_like_data
 from simstudy.datafile._errors import DataFileError, counted, listed, quoted
-from simstudy.datafile._grid import (
+from simstudy.datafile._records import Finding
+from simstudy.datafile._rows import (
     COMMENT_MARKS,
     HEAD_ROWS,
     SPACES,
+    Cell,
     Grid,
+    Kind,
     Numbered,
+    Row,
     as_text,
     filled_width,
     is_blank,
     is_comment,
+    is_damaged_number,
+    kind_of,
+    tidy,
 )
-from simstudy.datafile._layout import Layout, count_unlabelled, looks_like_data
-from simstudy.datafile._records import Finding
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median"

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from simstudy.datafile._cells import Cell, Kind, Row, kind_of, tidy
 from simstudy.datafile._errors import number
+from simstudy.datafile._rows._cells import Cell, Kind, Row, kind_of, tidy
 
 Numbered = tuple[int, Row]  # a row with its line number
 

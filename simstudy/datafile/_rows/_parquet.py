@@ -7,10 +7,10 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from simstudy.datafile._bytes import check_rows
-from simstudy.datafile._cells import Cell, Row
 from simstudy.datafile._errors import DataFileError, quoted
-from simstudy.datafile._grid import Grid
+from simstudy.datafile._rows._bytes import check_rows
+from simstudy.datafile._rows._cells import Cell, Row
+from simstudy.datafile._rows._grid import Grid
 
 _BATCH_ROWS = 4_096
 

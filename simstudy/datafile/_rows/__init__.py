@@ -1,0 +1,59 @@
+"""From bytes to rows of cells, whichever kind of file they came from."""
+
+from simstudy.datafile._rows._bytes import as_utf8, fetch
+from simstudy.datafile._rows._cells import (
+    CENSORED,
+    Cell,
+    Decimal,
+    Kind,
+    Row,
+    find_decimal,
+    is_damaged_number,
+    kind_of,
+    tidy,
+    to_float,
+)
+from simstudy.datafile._rows._grid import (
+    COMMENT_MARKS,
+    HEAD_ROWS,
+    SPACES,
+    Grid,
+    Numbered,
+    as_text,
+    cell_text,
+    filled_width,
+    is_blank,
+    is_comment,
+)
+from simstudy.datafile._rows._parquet import parquet_grid
+from simstudy.datafile._rows._text import text_grid
+from simstudy.datafile._rows._workbook import WORKBOOK_MARKS, workbook_grid
+
+__all__ = [
+    "CENSORED",
+    "COMMENT_MARKS",
+    "HEAD_ROWS",
+    "SPACES",
+    "WORKBOOK_MARKS",
+    "Cell",
+    "Decimal",
+    "Grid",
+    "Kind",
+    "Numbered",
+    "Row",
+    "as_text",
+    "as_utf8",
+    "cell_text",
+    "fetch",
+    "filled_width",
+    "find_decimal",
+    "is_blank",
+    "is_comment",
+    "is_damaged_number",
+    "kind_of",
+    "parquet_grid",
+    "text_grid",
+    "tidy",
+    "to_float",
+    "workbook_grid",
+]
