@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simstudy.cli import run_study
+    from simstudy._launch import run_study
     from simstudy.gof import fit_mixture, gof_test, uniformity_test, weighted_chi2_sf
     from simstudy.study import load_results
 
@@ -17,7 +17,7 @@ __all__ = [
     "weighted_chi2_sf",
 ]
 
-_HOMES = {"load_results": "simstudy.study", "run_study": "simstudy.cli"}
+_HOMES = {"load_results": "simstudy.study", "run_study": "simstudy._launch"}
 
 
 def __getattr__(name: str) -> object:

@@ -1,6 +1,6 @@
 """Stored results to measures, tables, figures and the report.
 
-`Column`, `Table` and `split_marks` serve the command line.
+`Column`, `Table`, `not_a_formula` and `split_marks` serve the command line.
 """
 
 from simstudy.analysis._frames import (
@@ -13,13 +13,14 @@ from simstudy.analysis._frames import (
 )
 from simstudy.analysis._measures import replications_needed
 from simstudy.analysis._report import Report, write_report
-from simstudy.analysis._tables import Column, Table, split_marks
+from simstudy.analysis._tables import Column, Table, not_a_formula, split_marks
 
 __all__ = [
     "Column",
     "Report",
     "Table",
     "estimate_performance",
+    "not_a_formula",
     "paired_differences",
     "power",
     "rejection_rates",

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from simstudy._terminal import print_table, printable
 from simstudy.cli._errors import UsageError
-from simstudy.cli._terminal import print_table, printable
 from simstudy.study import Replay, Row, open_results
 
 _FORMATS = (".csv", ".txt", ".npy", ".pkl")
@@ -84,7 +84,7 @@ def _save_sample(replay: Replay, path: Path) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             if hasattr(sample, "columns"):
-                from simstudy.analysis._tables import not_a_formula  # it loads pandas
+                from simstudy.analysis import not_a_formula  # it loads pandas
 
                 writer.writerow(not_a_formula(str(name)) for name in sample.columns)
             writer.writerows(rows)

@@ -28,18 +28,11 @@ def main(argv: list[str]) -> int:
     from simstudy.analysis import write_report
 
     chosen = {"levels": arguments.level} if arguments.level else {}
-    _show(write_report(arguments.folder, **chosen))
+    show_report(write_report(arguments.folder, **chosen))
     return 0
 
 
-def finish_run(folder: Path) -> None:
-    """Write the summary and the report, and print the main table."""
-    from simstudy.analysis import write_report
-
-    _show(write_report(folder))
-
-
-def _show(report: "Report") -> None:
+def show_report(report: "Report") -> None:
     from simstudy.cli._report_terminal import print_report
 
     print_report(report)

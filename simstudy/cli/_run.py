@@ -21,11 +21,10 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
-from simstudy.cli._compose import plain_errors, resolve
+from simstudy._launch import CONFIGS, STUDY_KEY, StudyFiles, plain_errors, resolve, run_job
+from simstudy._terminal import say
 from simstudy.cli._errors import UsageError
-from simstudy.cli._job import run_job
-from simstudy.cli._study_files import CONFIGS, STUDY_KEY, StudyFiles
-from simstudy.cli._terminal import say
+from simstudy.cli._report import show_report
 from simstudy.study import StudyError, default_output
 
 _FLAGS_WITH_A_VALUE = ("--cfg", "-c", "--package", "-p", "--info", "-i")
@@ -68,11 +67,14 @@ def _run_composed(composed: DictConfig, files: StudyFiles, fixed: set[str]) -> i
             config = resolve(composed, choice)
         if context.mode == hydra.types.RunMode.MULTIRUN:
             config["output"] = _sweep_folder(config, context.overrides.task, fixed)
-        return 0 if run_job(config, files.code_folders(choice), show_table=True).succeeded else 1
+        outcome = run_job(config, files.code_folders(choice))
     except (StudyError, UsageError) as error:
         # Shown here, since Hydra would add words of its own, and only after the whole sweep.
         say(f"simstudy: {error}")
         return 2
+    if outcome.report:
+        show_report(outcome.report)
+    return 0 if outcome.succeeded else 1
 
 
 def _sort(argv: list[str]) -> _Arguments:

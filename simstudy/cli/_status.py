@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from simstudy.cli._terminal import print_table, printable
+from simstudy._terminal import print_table, printable
 from simstudy.study import open_results
 
 _COUNTS = ("done", "warned", "failed", "missing")

@@ -20,20 +20,15 @@ from simstudy.datafile._errors import DataFileError, counted, flag, number, quot
 from simstudy.datafile._records import Column, Finding, Floats
 from simstudy.datafile._rows import (
     CENSORED,
-    WORKBOOK_MARKS,
     Cell,
     Decimal,
-    Grid,
     Kind,
-    as_utf8,
-    fetch,
     find_decimal,
     is_damaged_number,
     kind_of,
-    text_grid,
+    open_grid,
     tidy,
     to_float,
-    workbook_grid,
 )
 
 _LONGEST_PREAMBLE = 30
@@ -49,7 +44,7 @@ def read_column(
     missing: Sequence[str] = (),
 ) -> Column:
     """Read `column` from the file at `source`, or from standard input if that is "-"."""
-    grid = _open(fetch(source), column, sheet, header, decimal)
+    grid = open_grid(source, column, sheet, header, decimal)
     layout = find_layout(grid, header)
     index = choose_column(layout, column)
     body = read_body(grid, layout, index)
@@ -81,21 +76,6 @@ def read_column(
     return Column(
         layout.names[index], index + 1, grid.sheet, values, lines, dict(+left_out), tuple(findings)
     )
-
-
-def _open(
-    data: bytes, column: str | None, sheet: str | None, header: int | None, decimal: Decimal | None
-) -> Grid:
-    """Go by what the file holds, since extensions mislead and standard input has none."""
-    if data.startswith(WORKBOOK_MARKS):
-        return workbook_grid(data, sheet)
-    if sheet is not None:
-        raise DataFileError("this is not a workbook, so it has no sheets. Leave out --sheet.")
-    if data.startswith(b"PAR1") and b"\x00" in data[:4096]:
-        from simstudy.datafile._rows import parquet_grid
-
-        return parquet_grid(data)
-    return text_grid(as_utf8(data, expected=column), decimal, header)
 
 
 def _leave_out_non_numbers(

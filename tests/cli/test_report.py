@@ -7,7 +7,6 @@ import pytest
 
 from simstudy.analysis import _figures
 from simstudy.cli import main
-from simstudy.cli._report import finish_run
 from tests.analysis.studies import population, procedure, run
 
 
@@ -40,7 +39,7 @@ def table_lines(capsys):
 
 
 def test_a_run_ends_with_the_papers_table_in_80_columns(paper, capsys):
-    finish_run(paper)
+    main(["report", str(paper)])
     lines = table_lines(capsys)
     assert max(map(len, lines)) <= 80
     ours = pd.read_csv(paper / "summary.csv").iloc[0]
@@ -53,14 +52,14 @@ def test_a_run_ends_with_the_papers_table_in_80_columns(paper, capsys):
 
 def test_parameters_are_shown_where_there_is_room(paper, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
-    finish_run(paper)
+    main(["report", str(paper)])
     assert any(re.match(r"pop1 +1, 3 +3, 0\.9 +0\.5 +1\.28", line) for line in table_lines(capsys))
 
 
 def test_a_narrow_terminal_loses_no_number(tmp_path, capsys, monkeypatch):
     folder = run(tmp_path, {"p": population()}, {"z": procedure()}, sample_sizes=range(2, 9))
     monkeypatch.setenv("COLUMNS", "40")
-    finish_run(folder)
+    main(["report", str(folder)])
     lines = table_lines(capsys)
     assert max(map(len, lines)) <= 40
     rates = [rate for line in lines if line[:2] == "p " for rate in re.findall(r"(\S+) \(", line)]

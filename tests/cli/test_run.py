@@ -7,8 +7,8 @@ import yaml
 from pandas.testing import assert_frame_equal
 
 from simstudy import run_study
+from simstudy._launch._compose import compose_study
 from simstudy.cli import main
-from simstudy.cli._compose import compose_study
 from simstudy.study import open_results, read_config
 from tests.study.helpers import entry, table, write_study
 
@@ -197,7 +197,7 @@ def test_a_cell_that_always_fails_gives_exit_code_1_until_it_is_removed(capsys):
 
 def test_only_the_last_shard_writes_the_report(study, monkeypatch):
     reported = []
-    monkeypatch.setattr("simstudy.cli._report.finish_run", reported.append)
+    monkeypatch.setattr("simstudy.analysis.write_report", reported.append)
     assert main(["run", f"study={study}", "report=true", "shard=0/2"]) == 0
     assert not reported
     assert main(["run", f"study={study}", "report=true", "shard=1/2"]) == 0

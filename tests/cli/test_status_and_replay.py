@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import yaml
 
+from simstudy._launch._job import run_job
 from simstudy.cli import main
-from simstudy.cli._job import run_job
 from tests.study.helpers import entry, table, write_study
 
 NAME = "[bold]a[/]"
@@ -20,7 +20,7 @@ def folder(tmp_path):
         replications=100,
     )
     config = yaml.safe_load(study.read_text()) | {"output": study.parent / "out", "shard": "0/2"}
-    return run_job(config, [study.parent], show_table=False).folder
+    return run_job(config, [study.parent]).folder
 
 
 def first(folder, status):

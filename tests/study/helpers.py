@@ -8,7 +8,7 @@ import pandas as pd
 import psutil
 import yaml
 
-from simstudy.cli._job import run_job
+from simstudy._launch._job import run_job
 from simstudy.study import open_results
 from tests.study import toys
 
@@ -33,7 +33,7 @@ def config(**changes):
 
 def run(folder, **changes):
     """Run a config that is already composed; Hydra would take most of the tests' time."""
-    run_job(config(output=folder, **changes), [], show_table=False)
+    run_job(config(output=folder, **changes), [])
     return table(folder)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from simstudy.cli._compose import compose_study
+from simstudy._launch._compose import compose_study
 from simstudy.study import read_config
 from tests.study.helpers import missing
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simstudy.analysis._frames._split import split_by_procedure
 from simstudy.analysis._measures import (
     Estimates,
     Failure,
@@ -11,7 +12,6 @@ from simstudy.analysis._measures import (
     PValues,
     read_estimates,
     read_pvalues,
-    split_by_procedure,
 )
 from simstudy.study import Cell, Procedure, Results
 

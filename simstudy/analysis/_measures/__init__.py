@@ -11,7 +11,7 @@ from simstudy.analysis._measures._montecarlo import (
     replications_needed,
     standard_deviation,
 )
-from simstudy.analysis._measures._outcomes import Failure, Outcomes, split_by_procedure
+from simstudy.analysis._measures._outcomes import Failure, Outcomes
 from simstudy.analysis._measures._power import (
     AdjustedPower,
     Adjustment,
@@ -54,7 +54,6 @@ __all__ = [
     "rejections",
     "replications_needed",
     "size_covariance",
-    "split_by_procedure",
     "standard_deviation",
     "uniformity",
 ]

@@ -1,17 +1,11 @@
-"""A cell's stored rows, split by procedure into plain arrays."""
+"""What one procedure gave in one cell, as plain arrays."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from simstudy.analysis._measures._montecarlo import Floats, Indices
-from simstudy.study import USABLE
-
-_NO_OUTPUTS = frozenset({"population", "n", "replicate", "procedure", "status", "message"})
-# A message that quotes a number differs in every replicate; the rest are counted together.
-_KINDS_OF_FAILURE = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +16,8 @@ class Failure:
     message: str
     count: int
     replicate: int
+    usable: bool = False
+    """Whether their numbers count, as after a warning."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,50 +34,8 @@ class Outcomes:
 
     @property
     def failed(self) -> int:
-        return sum(each.count for each in self.failures if each.status not in USABLE)
+        return sum(each.count for each in self.failures if not each.usable)
 
     @property
     def warned(self) -> int:
-        return sum(each.count for each in self.failures if each.status in USABLE)
-
-
-def split_by_procedure(
-    frame: pd.DataFrame, procedures: Collection[str], factors: Collection[str] = ()
-) -> dict[str, Outcomes]:
-    """Order the rows by replicate, so that no result depends on how they were stored."""
-    if frame.empty:
-        return {name: Outcomes(np.empty(0, np.intp), {}) for name in procedures}
-    replicates = frame["replicate"].to_numpy(np.intp)
-    order = np.argsort(replicates, kind="stable")
-    codes, names = pd.factorize(frame["procedure"])
-    code_of = {name: code for code, name in enumerate(names)}
-    status_codes, statuses = pd.factorize(frame["status"])
-    good = np.array([status in USABLE for status in statuses])[status_codes]
-    quiet = np.array([status == "ok" for status in statuses])[status_codes]
-    outputs = {
-        str(name): column.to_numpy(np.float64, na_value=np.nan)
-        for name, column in frame.items()
-        if name not in _NO_OUTPUTS and name not in factors and column.dtype.kind in "fiub"
-    }
-    split = {}
-    for procedure in procedures:
-        rows = order[codes[order] == code_of.get(procedure, -2)]
-        kept, troubled = rows[good[rows]], rows[~quiet[rows]]
-        own = {name: outputs[name][kept] for name in sorted(outputs)}
-        split[procedure] = Outcomes(
-            replicates[kept],
-            {name: values for name, values in own.items() if not np.isnan(values).all()},
-            _failures(frame.iloc[troubled]) if troubled.size else (),
-        )
-    return split
-
-
-def _failures(rows: pd.DataFrame) -> tuple[Failure, ...]:
-    kinds: dict[tuple[str, str], list[int]] = {}
-    columns = (rows[name].tolist() for name in ("status", "message", "replicate"))
-    for status, message, replicate in zip(*columns, strict=True):
-        kind = (status, message)
-        if kind not in kinds and sum(seen == status for seen, _ in kinds) >= _KINDS_OF_FAILURE:
-            kind = (status, "(other messages)")
-        kinds.setdefault(kind, []).append(replicate)
-    return tuple(Failure(*kind, len(found), found[0]) for kind, found in kinds.items())
+        return sum(each.count for each in self.failures if each.usable)

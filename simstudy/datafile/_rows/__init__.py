@@ -1,6 +1,5 @@
 """From bytes to rows of cells, whichever kind of file they came from."""
 
-from simstudy.datafile._rows._bytes import as_utf8, fetch
 from simstudy.datafile._rows._cells import (
     CENSORED,
     Cell,
@@ -25,16 +24,13 @@ from simstudy.datafile._rows._grid import (
     is_blank,
     is_comment,
 )
-from simstudy.datafile._rows._parquet import parquet_grid
-from simstudy.datafile._rows._text import text_grid
-from simstudy.datafile._rows._workbook import WORKBOOK_MARKS, workbook_grid
+from simstudy.datafile._rows._open import open_grid
 
 __all__ = [
     "CENSORED",
     "COMMENT_MARKS",
     "HEAD_ROWS",
     "SPACES",
-    "WORKBOOK_MARKS",
     "Cell",
     "Decimal",
     "Grid",
@@ -42,18 +38,14 @@ __all__ = [
     "Numbered",
     "Row",
     "as_text",
-    "as_utf8",
     "cell_text",
-    "fetch",
     "filled_width",
     "find_decimal",
     "is_blank",
     "is_comment",
     "is_damaged_number",
     "kind_of",
-    "parquet_grid",
-    "text_grid",
+    "open_grid",
     "tidy",
     "to_float",
-    "workbook_grid",
 ]

@@ -15,7 +15,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from simstudy.cli._study_files import CONFIGS, STUDY_KEY, StudyFiles, register
+from simstudy._launch._study_files import CONFIGS, STUDY_KEY, StudyFiles, register
 from simstudy.study import StudyError, suggest
 
 

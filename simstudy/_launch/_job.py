@@ -4,12 +4,15 @@ import shlex
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.filesize import decimal
 
-from simstudy.cli._terminal import duration, print_table, progress_display, say
+from simstudy._terminal import duration, print_table, progress_display, say
 from simstudy.study import Design, Settings, Tally, estimate, execute, open_results, read_config
+
+if TYPE_CHECKING:
+    from simstudy.analysis import Report
 
 _MOST_SHOWN = 5
 
@@ -17,11 +20,10 @@ _MOST_SHOWN = 5
 class Outcome(NamedTuple):
     folder: Path
     succeeded: bool
+    report: "Report | None" = None
 
 
-def run_job(
-    config: Mapping[str, Any], code_folders: Sequence[Path], *, show_table: bool
-) -> Outcome:
+def run_job(config: Mapping[str, Any], code_folders: Sequence[Path]) -> Outcome:
     design, settings = read_config(config, code_folders)
     folder = settings.output
     if settings.dry_run:
@@ -41,12 +43,15 @@ def run_job(
     hopeless = [tally for tally in tallies if _is_hopeless(tally, settings)]
     missing = sum(tally.missing for tally in tallies) - sum(tally.missing for tally in hopeless)
     _show_failures(folder, tallies, hopeless)
+    report = None
     if missing:
         say(f"{missing:,} rows are still missing. {_why_missing(settings)}")
     elif settings.report and any(tally.done for tally in tallies):
-        _report(folder, show_table)
+        from simstudy.analysis import write_report  # it loads pandas
+
+        report = write_report(folder)
     others_to_come = settings.shard[1] > 1 and settings.backend != "slurm"
-    return Outcome(folder, succeeded=not hopeless and (not missing or others_to_come))
+    return Outcome(folder, not hopeless and (not missing or others_to_come), report)
 
 
 def _own_tallies(design: Design, folder: Path) -> list[Tally]:
@@ -91,17 +96,6 @@ def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) ->
     if failed or warned:
         status = shlex.join(["simstudy", "status", str(folder)])
         say(f"Rows that failed: {failed:,}; with warnings: {warned:,}. See `{status}`.")
-
-
-def _report(folder: Path, show_table: bool) -> None:
-    if show_table:
-        from simstudy.cli._report import finish_run
-
-        finish_run(folder)
-    else:
-        from simstudy.analysis import write_report
-
-        write_report(folder)
 
 
 def _print_estimate(design: Design, settings: Settings) -> None:

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from simstudy._launch._compose import compose_study
+from simstudy._launch._job import run_job
+
 
 def run_study(
     study: str | os.PathLike[str] | Mapping[str, Any] = "paper", **overrides: Any
@@ -16,9 +19,5 @@ def run_study(
     `key=value` pairs; a mapping is merged into the study's, so `slurm={"jobs": 50}` sets one key.
     Raises `simstudy.study.StudyError` if the config is wrong or the run cannot go on.
     """
-    # Imported here so that `import simstudy.cli` stays instant.
-    from simstudy.cli._compose import compose_study
-    from simstudy.cli._job import run_job
-
     config, code_folders = compose_study(study, overrides)
-    return run_job(config, code_folders, show_table=False).folder
+    return run_job(config, code_folders).folder
