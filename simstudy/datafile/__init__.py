@@ -1,8 +1,8 @@
 """From a user's file to a sample, with every row accounted for and the assumptions checked."""
 
 from simstudy.datafile._errors import DataFileError, printable
-from simstudy.datafile._lattice import find_step
-from simstudy.datafile._prepare import prepare_sample
+from simstudy.gof._sample._lattice import find_step
+from simstudy.gof._sample._selection import prepare_sample
 from simstudy.datafile._read import read_column
 from simstudy.datafile._records import Column, Finding, Sample
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.datafile._dependence import report_copies, report_dependence
+from simstudy.gof._sample._dependence import report_copies, report_dependence
 from simstudy.datafile._errors import DataFileError, counted, flag, number
-from simstudy.datafile._lattice import MOST_STRAYS, Lattice, find_step
-from simstudy.datafile._oddities import (
+from simstudy.gof._sample._lattice import MOST_STRAYS, Lattice, find_step
+from simstudy.gof._sample._oddities import (
     find_far_values,
     find_pile_ups,
     report_far_values,

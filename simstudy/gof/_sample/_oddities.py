@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simstudy.datafile._errors import counted, flag, number
-from simstudy.datafile._lattice import find_step
+from simstudy.gof._sample._lattice import find_step
 from simstudy.datafile._records import Finding, Floats
 
 Counts = NDArray[np.intp]
