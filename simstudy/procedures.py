@@ -8,22 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simstudy.gof._basics import check_number
-from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe
-from simstudy.gof._fitting import Estimate, estimate
-from simstudy.gof._model import model_of
-from simstudy.gof._pvalue import (
-    STATISTICS,
-    evidence,
-    resampled_evidence,
-    resampling_model,
-    statistic_of,
-)
-from simstudy.gof._sample import observe
-from simstudy.gof._test import Options, verdict
+from simstudy.gof import FittedSample, MixtureFit
 
 __all__ = ["chi_square", "gof", "ks_table"]
 
+_TWO_WEIBULLS = ("weibull", "weibull")
 _Z_95 = float(special.ndtri(0.975))
 _LEAST_EXPECTED_COUNT = 5
 
@@ -35,7 +24,7 @@ def gof(
     *,
     statistic: str = "cvm",
     method: str = "auto",
-    families: Sequence[str] = TWO_WEIBULLS,
+    families: Sequence[str] = _TWO_WEIBULLS,
     resamples: int = 999,
     resolution: float | None = None,
     truncated_at: float | None = None,
@@ -49,44 +38,49 @@ def gof(
     With `warp_speed`, a bootstrap draws one resample and leaves the p-value to the analysis, which
     pools the cell's resamples. With `intervals`, estimates get standard errors and 95% intervals.
     """
-    options = Options(statistic, method, resamples, grid_size, negative_eigenvalues)
-    fitted, fit, estimates = _shared_fit(sample, shared, families, resolution, truncated_at)
-    if warp_speed and options.method_for(fitted) == "bootstrap":
-        chosen = STATISTICS[statistic]
+    options: dict[str, Any] = {
+        "statistic": statistic,
+        "method": method,
+        "resamples": resamples,
+        "grid_size": grid_size,
+        "negative_eigenvalues": negative_eigenvalues,
+    }
+    fitted, estimates = _shared_fit(sample, shared, families, resolution, truncated_at)
+    if warp_speed and (pair := fitted.warp_speed(rng=rng, **options)):
         outputs = {
-            "statistic": statistic_of(fitted, chosen),
-            "warp_observed": evidence(fitted, chosen),
-            "warp_resampled": resampled_evidence(resampling_model(fitted), fit.n, chosen, rng),
+            "statistic": fitted.statistic(statistic),
+            "warp_observed": pair[0],
+            "warp_resampled": pair[1],
         }
     else:
-        found = verdict(fitted, options, rng)
+        found = fitted.test(rng=rng, **options)
         outputs = {"statistic": found.statistic, "pvalue": found.pvalue}
         if found.resamples:
             outputs["resamples"] = found.resamples
-    return outputs | estimates | (_intervals(fit) if intervals else {})
+    return outputs | estimates | (_intervals(fitted.fit) if intervals else {})
 
 
 def ks_table(
-    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = TWO_WEIBULLS
+    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = _TWO_WEIBULLS
 ) -> dict[str, float]:
     """Kolmogorov–Smirnov from the usual table, as if the parameters had not been estimated."""
     from scipy.stats import kstwo  # Slow to import, and only this procedure needs it.
 
-    fitted, _, _ = _shared_fit(sample, shared, families)
-    distance = statistic_of(fitted, STATISTICS["ks"])
-    return {"statistic": distance, "pvalue": float(kstwo.sf(distance, fitted.n))}
+    fitted, _ = _shared_fit(sample, shared, families)
+    distance = fitted.statistic("ks")
+    return {"statistic": distance, "pvalue": float(kstwo.sf(distance, fitted.fit.n))}
 
 
 def chi_square(
-    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = TWO_WEIBULLS
+    sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = _TWO_WEIBULLS
 ) -> dict[str, float]:
     """Pearson's test on about 2n^0.4 equally likely classes, less a degree for each parameter."""
-    fitted, fit, _ = _shared_fit(sample, shared, families)
+    fit = _shared_fit(sample, shared, families)[0].fit
     classes = min(math.ceil(2 * fit.n**0.4), fit.n // _LEAST_EXPECTED_COUNT)
     degrees = classes - 3 * len(families)
     if degrees < 1:
         raise ValueError(f"{fit.n} values fill too few classes for a chi-square test; raise n")
-    z, _ = fitted.mixture.tails(fitted.observations.data.y)
+    z = fit.cdf(sample)
     counts = np.bincount(np.minimum(z * classes, classes - 1).astype(int), minlength=classes)
     statistic = float(np.sum((counts - fit.n / classes) ** 2) * classes / fit.n)
     return {"statistic": statistic, "pvalue": float(special.chdtrc(degrees, statistic))}
@@ -98,19 +92,19 @@ def _shared_fit(
     families: Sequence[str],
     resolution: float | None = None,
     truncated_at: float | None = None,
-) -> tuple[Estimate, MixtureFit, dict[str, float]]:
+) -> tuple[FittedSample, dict[str, float]]:
     """Fit once for all of a replicate's procedures that ask for the same model."""
     key = (__name__, tuple(families), resolution, truncated_at)
     if key not in shared:
-        model = model_of(families)
-        fitted = estimate(observe(sample, model.logarithmic, resolution, truncated_at), model)
-        fit = describe(fitted)
-        flags = {"on_bound": float(fit.on_bound), "coincident": float(fit.coincident)}
-        shared[key] = fitted, fit, fit.parameters | {"loglik": fit.loglik} | flags
-    fitted, fit, estimates = shared[key]
-    if not fit.converged:
+        new = FittedSample(
+            sample, families=families, resolution=resolution, truncated_at=truncated_at
+        )
+        flags = {"on_bound": float(new.fit.on_bound), "coincident": float(new.fit.coincident)}
+        shared[key] = new, new.fit.parameters | {"loglik": new.fit.loglik} | flags
+    fitted, estimates = shared[key]
+    if not fitted.fit.converged:
         raise RuntimeError("the search for the maximum likelihood did not converge")
-    return fitted, fit, estimates
+    return fitted, estimates
 
 
 def _intervals(fit: MixtureFit) -> dict[str, float]:
@@ -129,25 +123,12 @@ def _intervals(fit: MixtureFit) -> dict[str, float]:
     return outputs
 
 
-def _check(
-    *,
-    families: Sequence[str] = TWO_WEIBULLS,
-    resolution: float | None = None,
-    truncated_at: float | None = None,
-    warp_speed: bool = False,
-    intervals: bool = False,
-    **options: Any,
-) -> None:
+def _check(*, warp_speed: bool = False, intervals: bool = False, **options: Any) -> None:
     """Refuse bad parameters before a study starts, which also compiles what they need."""
-    Options(**options).check(resolution)
-    if resolution is not None:
-        check_number("resolution", resolution, positive=True)
-    if truncated_at is not None:
-        check_number("truncated_at", truncated_at)
     for name, flag in (("warp_speed", warp_speed), ("intervals", intervals)):
         if not isinstance(flag, bool):
             raise ValueError(f"{name} must be true or false; got {flag!r}")
-    model_of(families)
+    FittedSample.check(**options)
 
 
 for _procedure in (gof, ks_table, chi_square):

@@ -1,18 +1,7 @@
-"""From a user's file to a sample, with every row accounted for and the assumptions checked."""
+"""A user's file as rows, and then as columns with their roles. Every row is accounted for."""
 
-from simstudy.datafile._errors import DataFileError, printable
-from simstudy.gof._sample._lattice import find_step
-from simstudy.gof._sample._selection import prepare_sample
+from simstudy.datafile._errors import DataFileError, flag, printable
 from simstudy.datafile._read import read_column
-from simstudy.datafile._records import Column, Finding, Sample
+from simstudy.datafile._records import Column, Finding
 
-__all__ = [
-    "Column",
-    "DataFileError",
-    "Finding",
-    "Sample",
-    "find_step",
-    "prepare_sample",
-    "printable",
-    "read_column",
-]
+__all__ = ["Column", "DataFileError", "Finding", "flag", "printable", "read_column"]

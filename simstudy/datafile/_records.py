@@ -1,4 +1,4 @@
-"""What reading and checking hand back."""
+"""What reading hands back."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Finding:
-    """Something about the data that the user should know."""
+    """Something about the file that the user should know."""
 
     topic: str  # a few words that complete "because of ..."
     message: str
@@ -28,17 +28,5 @@ class Column:
     sheet: str | None
     values: Floats  # NaN for a row with no usable value, which keeps the spacing in time
     lines: NDArray[np.int64]
-    left_out: Mapping[str, int]  # rows by reason
-    findings: tuple[Finding, ...]
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The values to test, and how they must be modelled."""
-
-    values: Floats
-    resolution: float | None
-    truncated_at: float | None
-    calm_share: float
     left_out: Mapping[str, int]  # rows by reason
     findings: tuple[Finding, ...]

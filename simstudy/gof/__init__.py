@@ -1,17 +1,32 @@
-"""The statistics: mixtures, their fit, and tests of that fit. Arrays in, frozen records out."""
+"""The statistics: mixtures, their fit, and tests of that fit. Arrays in, frozen records out.
+
+The names in `__all__` are public. The others serve the command line.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from simstudy.gof._basics import SampleError
+from simstudy.gof._basics import Caution, SampleError
+from simstudy.gof._basics import InputError as InputError
+from simstudy.gof._basics import Mend as Mend
+from simstudy.gof._basics import Place as Place
+from simstudy.gof._basics import Term as Term
 from simstudy.gof._uniformity import UniformityResult, uniformity_test
 
 if TYPE_CHECKING:
     from simstudy.gof._fit import MixtureFit, fit_mixture
+    from simstudy.gof._fitted import FittedSample
+    from simstudy.gof._pvalue import Options as Options
     from simstudy.gof._pvalue import weighted_chi2_sf
+    from simstudy.gof._sample import Selection as Selection
+    from simstudy.gof._sample import find_step as find_step
+    from simstudy.gof._sample import select as select
     from simstudy.gof._test import GofResult, gof_test
+    from simstudy.gof._test import examine as examine
 
 __all__ = [
+    "Caution",
+    "FittedSample",
     "GofResult",
     "MixtureFit",
     "SampleError",
@@ -23,17 +38,18 @@ __all__ = [
 ]
 
 _COMPILED = {
-    "GofResult": "_test",
-    "MixtureFit": "_fit",
-    "fit_mixture": "_fit",
-    "gof_test": "_test",
-    "weighted_chi2_sf": "_pvalue",
+    "_fit": ("MixtureFit", "fit_mixture"),
+    "_fitted": ("FittedSample",),
+    "_pvalue": ("Options", "weighted_chi2_sf"),
+    "_sample": ("Selection", "find_step", "select"),
+    "_test": ("GofResult", "examine", "gof_test"),
 }
 
 
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that analysing stored p-values never waits for Numba.
-    if name not in _COMPILED:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"{__name__}.{_COMPILED[name]}"), name)
-    return value
+    for module, names in _COMPILED.items():
+        if name in names:
+            value = globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from simstudy import gof_test
 from simstudy.cli import main
 from simstudy.cli._gof._arguments import parse
 from simstudy.cli._gof._outcome import examine
@@ -130,6 +131,49 @@ def test_the_suggested_options_work_when_pasted(result, write):
     assert (mended["reliable"], mended["suggested_options"]) == (True, "")
     assert mended["truncated_at"] == pytest.approx(2.5 * 0.5144)
     assert mended["n"] + sum(mended["left_out"].values()) == 1 + speeds.size
+
+
+def smoothed(values, lag):
+    return values[lag:] + values[:-lag]
+
+
+@pytest.mark.parametrize(
+    ("values", "options", "kind"),
+    [
+        (winds(3000), {}, None),
+        (winds(30), {}, "small_sample"),
+        (np.ceil(winds(1000)), {}, "ties"),
+        (np.ceil(winds(1000)), {"resolution": 0.5}, "ties"),
+        (
+            np.append(winds(500).round(), winds(900, 1).round(1)) + 1,
+            {"resolution": 0.1},
+            "mixed_rounding",
+        ),
+        (smoothed(winds(1000), 1), {}, "dependence"),
+        (smoothed(winds(1000), 5), {}, "dependence"),
+        (np.maximum(winds(1000), 1.5), {}, "floor"),
+        (winds(2000)[winds(2000) > 1.5], {}, "floor"),
+        (np.minimum(winds(1000), 11), {}, "ceiling"),
+        (np.append(winds(500), 9999), {}, "far_value"),
+        (np.where(winds(500, 1) > 12, 5, winds(500)), {}, "spike"),
+        (np.tile(winds(500), 2), {}, "copies"),
+        (np.sort(winds(1000)), {}, "sorted"),
+    ],
+)
+def test_the_command_and_the_function_give_the_same_cautions(write, values, options, kind):
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    outcome = examine(parse([str(write(values)), "--method=expected", *flags]))
+    direct = gof_test(values, method="expected", **options)
+    kinds = [caution.kind for caution in direct.cautions]
+    assert [caution.kind for caution in outcome.test.cautions] == kinds
+    assert (len(outcome.findings), outcome.reliable) == (len(kinds), direct.reliable)
+    assert kind in kinds if kind else not kinds
+
+
+def test_cautions_speak_of_lines_and_flags(result, write):
+    (warning,) = result(write(np.insert(winds(1000), 7, 9999)), "--thin=7")["warnings"][:1]
+    assert "9999 (line 9)" in warning
+    assert warning.endswith("pass --missing 9999.")
 
 
 def test_mild_ties_come_with_their_step(result, write):

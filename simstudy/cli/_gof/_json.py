@@ -17,7 +17,7 @@ def as_json(outcome: Outcome) -> str:
         "sheet": column.sheet,
         "column": column.name or None,
         "n": sample.values.size,
-        "left_out": dict(sample.left_out),
+        "left_out": outcome.left_out,
         "calm_share": sample.calm_share,
         "resolution": sample.resolution,
         "truncated_at": sample.truncated_at,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 import sys
 import threading
 from collections.abc import Iterator
@@ -11,17 +10,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from simstudy import gof
 from simstudy.cli._errors import UsageError
+from simstudy.cli._gof._wording import as_finding, worded
 from simstudy.datafile import (
     Column,
     DataFileError,
     Finding,
-    Sample,
-    find_step,
-    prepare_sample,
     printable,
     read_column,
 )
@@ -38,7 +33,7 @@ class Outcome:
 
     source: str
     column: Column
-    sample: Sample
+    sample: gof.Selection
     statistic_name: str
     seed: int
     test: gof.GofResult
@@ -47,24 +42,12 @@ class Outcome:
     @cached_property
     def findings(self) -> list[Finding]:
         """Those that undermine the p-value come first."""
-        findings = [*self.sample.findings, *self._cautions()]
-        return sorted(findings, key=lambda found: not found.undermines)
+        cautions = (as_finding(caution, self.column) for caution in self.test.cautions)
+        return sorted([*self.column.findings, *cautions], key=lambda found: not found.undermines)
 
-    def _cautions(self) -> Iterator[Finding]:
-        """The engine's cautions, known by the option they name, unless a check has said more."""
-        topics = " ".join(found.topic for found in self.sample.findings)
-        for caution in self.test.cautions:
-            if "truncated_at" in caution:
-                if not re.search("gap above zero|the minimum", topics):
-                    remedy = f"--calm-below {self.sample.values.min():.12g}"
-                    yield Finding("a floor", caution.replace("truncated_at", remedy), remedy=remedy)
-            elif "resolution" not in caution:
-                yield Finding("the fit", caution)
-            elif not re.search("ties|rounding|pile-up|spike", topics):
-                step = None if self.sample.resolution else find_step(self.sample.values)
-                remedy = "" if step is None else f"--resolution {step:.12g}"
-                message = f"{caution.removesuffix('.')}: {remedy}." if remedy else caution
-                yield Finding("ties", message, remedy=remedy)
+    @property
+    def left_out(self) -> dict[str, int]:
+        return {**self.column.left_out, **self.sample.left_out}
 
     @property
     def reliable(self) -> bool:
@@ -77,14 +60,14 @@ class Outcome:
     @property
     def conclusion(self) -> str:
         model, p = describe(self.test.fit.families), format_pvalue(self.test.pvalue)
-        topics = list(dict.fromkeys(f.topic for f in self.sample.findings if f.undermines))
+        topics = list(dict.fromkeys(f.topic for f in self.findings if f.undermines and f.topic))
         if topics:
             return (
                 f"No conclusion can be drawn about {model}: the p-value ({p}) cannot be trusted "
                 f"because of {_joined(topics)}."
             )
         rejected = self.test.pvalue <= LEVEL
-        if self.test.cautions:
+        if not self.test.reliable:
             verdict = "speaks against" if rejected else "gives no evidence against"
             return (
                 f"Taken at face value the p-value ({p}) {verdict} {model}, but it is only a rough "
@@ -100,41 +83,36 @@ class Outcome:
 def examine(options: argparse.Namespace) -> Outcome:
     source = "standard input" if options.file == "-" else options.file
     try:
-        column, sample = _read(options)
+        column = read_column(
+            options.file,
+            column=options.column,
+            sheet=options.sheet,
+            header=options.header,
+            decimal=options.decimal,
+            missing=options.missing,
+        )
     except DataFileError as error:
         raise UsageError(f"{printable(source, 200)}: {error}") from None
+    sample = None
     try:
+        sample = gof.select(
+            column.values,
+            positive=not is_signed(options.families),
+            calm_below=options.calm_below,
+            resolution=options.resolution,
+            thin=options.thin,
+        )
         with _notice_if_slow(sample, options):
             test, single = _test(sample, options)
     except gof.SampleError as error:
-        raise UsageError(f"{printable(source, 200)}: {_refusal(error, sample)}") from None
-    except ValueError as error:
-        # The engine writes method='bootstrap' where the command line has --method bootstrap.
-        raise UsageError(re.sub(r"(\w+)='(\w+)'", r"--\1 \2", str(error))) from None
+        raise UsageError(f"{printable(source, 200)}: {_refusal(error, column, sample)}") from None
+    except gof.InputError as error:
+        raise UsageError(worded(error, column)) from None
     return Outcome(source, column, sample, options.statistic, options.seed, test, single)
 
 
-def _read(options: argparse.Namespace) -> tuple[Column, Sample]:
-    column = read_column(
-        options.file,
-        column=options.column,
-        sheet=options.sheet,
-        header=options.header,
-        decimal=options.decimal,
-        missing=options.missing,
-    )
-    sample = prepare_sample(
-        column,
-        positive=not is_signed(options.families),
-        calm_below=options.calm_below,
-        resolution=options.resolution,
-        thin=options.thin,
-    )
-    return column, sample
-
-
 @contextmanager
-def _notice_if_slow(sample: Sample, options: argparse.Namespace) -> Iterator[None]:
+def _notice_if_slow(sample: gof.Selection, options: argparse.Namespace) -> Iterator[None]:
     notice = (
         f"simstudy: still working; a bootstrap refits the {sample.values.size:,} values "
         f"{options.resamples:,} times. Fewer --resamples, or --method expected, is quicker."
@@ -149,18 +127,10 @@ def _notice_if_slow(sample: Sample, options: argparse.Namespace) -> Iterator[Non
 
 
 def _test(
-    sample: Sample, options: argparse.Namespace
+    sample: gof.Selection, options: argparse.Namespace
 ) -> tuple[gof.GofResult, gof.MixtureFit | None]:
-    test = gof.gof_test(
-        sample.values,
-        statistic=options.statistic,
-        method=options.method,
-        families=options.families,
-        rng=np.random.default_rng(options.seed),
-        resamples=options.resamples,
-        resolution=sample.resolution,
-        truncated_at=sample.truncated_at,
-    )
+    how = gof.Options(options.statistic, options.method, options.resamples)
+    test = gof.examine(sample, options.families, how, options.seed)
     simplest = ("normal" if is_signed(options.families) else "weibull",)
     if options.families == simplest:
         return test, None
@@ -172,20 +142,22 @@ def _test(
     )
 
 
-def _refusal(error: ValueError, sample: Sample) -> str:
-    # The engine calls its argument x, which means nothing on the command line.
-    message = f" {error}.".replace(" x ", " the sample ").replace(" x;", " the sample;").strip()
-    if sample.resolution is not None:
+def _refusal(error: gof.SampleError, column: Column, sample: gof.Selection | None) -> str:
+    message = f"{worded(error, column)}."
+    if sample is None:
+        return message
+    if sample.resolution is not None and error.option != "resolution":
         message += f" That is in steps of --resolution {sample.resolution:g}."
-    return f"{message} Rows left out: {rows_left_out(sample)}." if sample.left_out else message
+    left_out = {**column.left_out, **sample.left_out}
+    return f"{message} Rows left out: {by_reason(left_out)}." if left_out else message
 
 
 def is_signed(families: tuple[str, ...]) -> bool:
     return "normal" in families
 
 
-def rows_left_out(sample: Sample) -> str:
-    return "; ".join(f"{printable(why)}: {rows:,}" for why, rows in sample.left_out.items())
+def by_reason(left_out: dict[str, int]) -> str:
+    return "; ".join(f"{printable(why)}: {rows:,}" for why, rows in left_out.items())
 
 
 def family_name(family: str) -> str:

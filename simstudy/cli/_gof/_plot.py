@@ -19,7 +19,7 @@ from simstudy import gof
 from simstudy.cli._errors import UsageError
 from simstudy.cli._gof._outcome import Outcome, describe, family_name, is_signed
 from simstudy.cli._gof._text import title
-from simstudy.datafile import find_step, printable
+from simstudy.datafile import printable
 
 Floats = NDArray[np.float64]
 
@@ -84,7 +84,7 @@ def _bin_edges(outcome: Outcome) -> Floats:
     reach = 8 * (upper - lower) or high - low
     low, high = max(low, lower - reach), min(high, upper + reach)
     width = (high - low) / np.clip(2 * sample.values.size ** (1 / 3) + 4, 8, _MOST_BINS)
-    step = sample.resolution or find_step(sample.values)
+    step = sample.resolution or gof.find_step(sample.values)
     if step is not None and step > width / 20:
         width = step * max(1, round(width / step))
         low = sample.values[sample.values >= low].min() - step / 2

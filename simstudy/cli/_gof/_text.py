@@ -9,10 +9,10 @@ import textwrap
 from simstudy import gof
 from simstudy.cli._gof._outcome import (
     Outcome,
+    by_reason,
     describe,
     family_name,
     format_pvalue,
-    rows_left_out,
 )
 from simstudy.datafile import printable
 
@@ -58,8 +58,8 @@ def _data(outcome: Outcome) -> list[str]:
     if sample.truncated_at is not None:
         values += f", truncated at {sample.truncated_at:g}"
     rows = [["Data", title(outcome)], ["Values", values]]
-    if sample.left_out:
-        rows.append(["Rows left out", rows_left_out(sample)])
+    if outcome.left_out:
+        rows.append(["Rows left out", by_reason(outcome.left_out)])
     return _table(rows)
 
 

@@ -2,7 +2,6 @@
 
 from simstudy.gof._basics._checks import (
     FEWEST_DISTINCT,
-    SampleError,
     as_vector,
     check_choice,
     check_count,
@@ -10,17 +9,42 @@ from simstudy.gof._basics._checks import (
     check_number,
     sorted_sample,
 )
+from simstudy.gof._basics._messages import (
+    Caution,
+    InputError,
+    Mend,
+    Message,
+    Option,
+    Part,
+    Place,
+    SampleError,
+    Term,
+    X,
+    counted,
+    number,
+)
 from simstudy.gof._basics._types import Floats, Integers
 
 __all__ = [
     "FEWEST_DISTINCT",
+    "Caution",
     "Floats",
+    "InputError",
     "Integers",
+    "Mend",
+    "Message",
+    "Option",
+    "Part",
+    "Place",
     "SampleError",
+    "Term",
+    "X",
     "as_vector",
     "check_choice",
     "check_count",
     "check_distinct",
     "check_number",
+    "counted",
+    "number",
     "sorted_sample",
 ]

@@ -7,15 +7,12 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simstudy.gof._basics._messages import InputError, Option, SampleError, X
 from simstudy.gof._basics._types import Floats
 
 FEWEST_POINTS = 10
 FEWEST_DISTINCT = 6
 MOST_POINTS = 50_000_000
-
-
-class SampleError(ValueError):
-    """The sample cannot be fitted or tested as it is."""
 
 
 def as_vector(values: ArrayLike, name: str) -> Floats:
@@ -35,17 +32,20 @@ def as_vector(values: ArrayLike, name: str) -> Floats:
     return array
 
 
-def sorted_sample(x: ArrayLike, *, positive: bool) -> Floats:
-    """Return a sorted copy of `x`, or say which values rule it out and how many they are."""
-    values = as_vector(x, "x")
+def sorted_sample(values: Floats, *, positive: bool) -> Floats:
+    """Return a sorted copy, or say which values rule it out and how many they are."""
     if values.size > MOST_POINTS:
-        raise SampleError(f"x has {values.size:,} points; the limit is {MOST_POINTS:,}, so thin it")
+        raise SampleError(
+            X, f" has {values.size:,} points; the limit is {MOST_POINTS:,}, so thin it"
+        )
     values = np.sort(values)
     # NaN sorts last, so the two ends vouch for the whole.
     if values.size and not (values[0] > (0 if positive else -math.inf) and values[-1] < math.inf):
-        raise SampleError(_describe_bad_values(values, positive))
+        raise SampleError(X, _describe_bad_values(values, positive))
     if values.size < FEWEST_POINTS:
-        raise SampleError(f"too few points: x has {values.size}, and a fit needs {FEWEST_POINTS}")
+        raise SampleError(
+            "too few points: ", X, f" has {values.size}, and a fit needs {FEWEST_POINTS}"
+        )
     return values
 
 
@@ -55,23 +55,24 @@ def _describe_bad_values(values: Floats, positive: bool) -> str:
         kinds |= {"zero": values == 0, "negative": np.isfinite(values) & (values < 0)}
     found = ", ".join(f"{hits.sum():,} {kind}" for kind, hits in kinds.items() if hits.any())
     wanted = "finite and positive" if positive else "finite"
-    return f"x has bad values ({found}, of {values.size:,}); all must be {wanted}, so remove these"
+    return f" has bad values ({found}, of {values.size:,}); all must be {wanted}, so remove these"
 
 
 def check_distinct(distinct: int, n: int) -> None:
     """Refuse a sample with no more distinct values than a mixture has parameters."""
     if distinct == 1:
-        raise SampleError(f"x is constant: all its {n:,} values are the same, so nothing fits it")
+        raise SampleError(X, f" is constant: all its {n:,} values are the same, so nothing fits it")
     if distinct < FEWEST_DISTINCT:
         raise SampleError(
-            f"x has only {distinct} distinct values among {n:,}, and a fit needs "
-            f"{FEWEST_DISTINCT}; use measurements with more digits"
+            X,
+            f" has only {distinct} distinct values among {n:,}, and a fit needs "
+            f"{FEWEST_DISTINCT}; use measurements with more digits",
         )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
+        raise InputError(Option(name), f" must be one of {', '.join(choices)}; got {value!r}")
 
 
 def check_count(name: str, value: object, least: int, most: int) -> None:
@@ -80,7 +81,9 @@ def check_count(name: str, value: object, least: int, most: int) -> None:
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        raise ValueError(f"{name} must be a whole number from {least} to {most:,}; got {value!r}")
+        raise InputError(
+            Option(name), f" must be a whole number from {least} to {most:,}; got {value!r}"
+        )
 
 
 def check_number(name: str, value: object, *, positive: bool = False) -> None:
@@ -91,4 +94,4 @@ def check_number(name: str, value: object, *, positive: bool = False) -> None:
         or not least < float(value) < math.inf
     ):
         kind = "positive" if positive else "finite"
-        raise ValueError(f"{name} must be a {kind} number; got {value!r}")
+        raise InputError(Option(name), f" must be a {kind} number; got {value!r}")

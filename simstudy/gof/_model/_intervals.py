@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from simstudy.gof._basics import Floats, Integers
-from simstudy.gof._model._families._base import BLOCK, ROWS, distribution, log_density
+from simstudy.gof._model._families import BLOCK, ROWS, distribution, log_density
 from simstudy.gof._numerics import helper
 
 SHARPNESS_STEP = 1e-4

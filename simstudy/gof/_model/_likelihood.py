@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.gof._basics import Floats, Integers
-from simstudy.gof._model._families._base import BLOCK, ROWS, log_density
+from simstudy.gof._model._families import BLOCK, ROWS, log_density
 from simstudy.gof._model._intervals import log_probability
 from simstudy.gof._numerics import (
     exp,

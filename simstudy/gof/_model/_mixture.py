@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simstudy.gof._basics import Floats, Integers
-from simstudy.gof._model._families import Model
-from simstudy.gof._model._families._base import BLOCK, ROWS, distribution, log_density
+from simstudy.gof._model._families import BLOCK, ROWS, Model, distribution, log_density
 from simstudy.gof._model._intervals import SHARPNESS_STEP
 from simstudy.gof._numerics import LOOPS, VECTOR, entry_point, exp, inlined, use_widest_vectors
 from simstudy.gof._sample import Axis
@@ -85,7 +84,8 @@ class Mixture:
     def weights(self) -> tuple[float, ...]:
         if len(self.model.families) == 1:
             return (1.0,)
-        return 1 / (1 + math.exp(-self.theta[4])), 1 / (1 + math.exp(self.theta[4]))
+        logit = self.theta.item(4)
+        return 1 / (1 + math.exp(-logit)), 1 / (1 + math.exp(logit))
 
     def observable_shares(self) -> list[float]:
         """The share of each component that lies above the floor."""

@@ -3,6 +3,7 @@
 from simstudy.gof._numerics._compile import (
     LOOPS,
     MATRIX,
+    READ_ONLY,
     VECTOR,
     c_function,
     entry_point,
@@ -16,6 +17,7 @@ from simstudy.gof._numerics._simd import exp, log_and_reciprocal, use_widest_vec
 __all__ = [
     "LOOPS",
     "MATRIX",
+    "READ_ONLY",
     "VECTOR",
     "c_function",
     "eigenvalues",

@@ -22,6 +22,7 @@ _COMPILING = "_SIMSTUDY_COMPILING"
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
 VECTOR = numba.float64[::1]
+READ_ONLY = numba.types.Array(numba.float64, 1, "C", readonly=True)
 MATRIX = numba.float64[:, ::1]
 LOOPS = numba.int64[:, ::1]
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}

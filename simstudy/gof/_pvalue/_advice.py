@@ -32,5 +32,7 @@ def limit_holds(fitted: Estimate) -> bool:
 def lesser_count(fitted: Estimate) -> float:
     """How many of the observations the lighter component accounts for."""
     mixture = fitted.mixture
+    if mixture.axis.truncated_at is None:
+        return fitted.n * min(mixture.weights)
     masses = [w * s for w, s in zip(mixture.weights, mixture.observable_shares(), strict=True)]
     return fitted.n * min(masses) / sum(masses)

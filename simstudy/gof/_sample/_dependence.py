@@ -1,103 +1,147 @@
-"""Serial dependence, the thinning that removes it, and stretches of rows that occur twice."""
+"""Serial dependence at any of the first lags, and the thinning that removes it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from simstudy.datafile._records import Finding, Floats
+from simstudy.gof._basics import Caution, Floats, Mend, Option, Part
+from simstudy.gof._numerics import READ_ONLY, entry_point, helper, lean, use_widest_vectors
 
+_LAGS = 24
 _HARMLESS = 0.1
 _FEWEST_PAIRS = 15
 _FEWEST_KEPT = 30
-_STRETCH = 20
+# These many scores stay in the first-level cache for all their lags.
+_BLOCK = 2048
+_SORTED = -1
 
 
-def report_dependence(series: Floats, thin: int) -> Iterator[Finding]:
-    """`series` is the whole column in the file's order, with NaN in its gaps."""
-    if _is_sorted(series):
-        if thin > 1:
-            yield Finding(
-                "thinning of sorted values",
-                "The values are sorted, so thinning them gives a sample that is more even than a "
-                "random one, and a p-value that is too large. Leave out --thin.",
-            )
-        elif series.size >= 500:
-            message = "The values are sorted, so serial dependence could not be checked."
-            yield Finding("sorted values", message, undermines=False)
+def dependence(series: Floats, ordered: Floats, thin: int) -> Iterator[Caution]:
+    """`series` is as it was recorded, with NaN in its gaps; `ordered` is a sorted sample of it."""
+    if thin > 1 and _dependent_lag(series, ordered) == _SORTED:
+        yield Caution(
+            "The values are sorted, so thinning them gives a sample that is more even than a ",
+            *("random one, and a p-value that is too large. Leave out ", Option("thin"), "."),
+            kind="sorted",
+            breach="thinning of sorted values",
+        )
         return
-    correlation = _excess_correlation(series[::thin])
-    if correlation is None:
-        return
-    message = (
-        f"Successive values are dependent (lag-1 autocorrelation {correlation:.2f}), but the "
-        f"test assumes independence{', so the p-value is too small' if correlation > 0 else ''}."
+    lag = _dependent_lag(series if thin == 1 else series[::thin].copy(), ordered)
+    if lag == _SORTED and series.size >= 500:
+        note = "The values are sorted, so serial dependence could not be checked."
+        yield Caution(note, kind="sorted", undermines=False)
+    elif lag > 0:
+        parts = _describe(series, ordered, thin, lag)
+        yield Caution(*parts, kind="dependence", breach="serial dependence")
+
+
+def _describe(series: Floats, ordered: Floats, thin: int, lag: int) -> Iterator[Part]:
+    correlation = _autocorrelation(series[::thin], lag)
+    yield (
+        f"{'Successive values' if lag == 1 else f'Values {lag} rows apart'} are dependent "
+        f"(lag-{lag} autocorrelation {correlation:.2f}), but the test assumes independence"
+        f"{', so the p-value is too small' if correlation > 0 else ''}. "
     )
-    step = _thinning(series, above=thin)
-    if step is None:
-        message += " No --thin removes that and leaves enough values; is there a trend or grouping?"
-        yield Finding("serial dependence", message)
+    if lag > 1:
+        # Thinning could keep one of the series alone, and pass that off as a verdict on all.
+        yield f"If {lag} sites or sensors take turns in the rows, test each by itself."
+    elif (step := _thinning(series, ordered, above=thin)) is None:
+        yield "No thinning removes that and leaves enough values; is there a trend or grouping?"
     else:
         kept = np.count_nonzero(~np.isnan(series[::step]))
-        message += f" Pass --thin {step} to keep one row in {step} (about {kept:,} values)."
-        yield Finding("serial dependence", message, remedy=f"--thin {step}")
+        yield from (f"To keep one row in {step} (about {kept:,} values), ", Mend("thin", step), ".")
 
 
-def report_copies(series: Floats, lines: NDArray[np.int64]) -> Iterator[Finding]:
-    """Overlapping exports repeat whole stretches of values, which chance never does."""
-    # Calms and stuck sensors repeat by nature, so a run of equal values counts once.
-    changes = np.flatnonzero(~np.isnan(series) & (series != np.append(np.nan, series[:-1])))
-    levels, codes = np.unique(series[changes], return_inverse=True)
-    if changes.size < 2 * _STRETCH or levels.size < _STRETCH:
-        return
-    keys = np.zeros(changes.size - _STRETCH + 1, dtype=np.int64)
-    for lag in range(_STRETCH):
-        keys = keys * 1_000_000_007 + codes[lag : lag + keys.size]  # overflow only mixes the bits
-    _, first, same_as = np.unique(keys, return_index=True, return_inverse=True)
-    copies = np.flatnonzero(first[same_as] != np.arange(keys.size))
-    if copies.size > 0.02 * keys.size:
-        later, earlier = lines[changes[[copies[0], first[same_as[copies[0]]]]]]
-        yield Finding(
-            "repeated rows",
-            f"From line {later:,} the values repeat those from line {earlier:,}, and about "
-            f"{(copies.size + _STRETCH) / changes.size:.0%} of the rows are such copies, which "
-            "make the p-value too small. Remove them.",
+@lean
+def _score(series: Floats, ordered: Floats, scores: Floats) -> tuple[int, int, int]:
+    """Give each value its eighth of the sample, about their mean, and each gap 0.
+
+    Unlike the values, such ranks let no extreme one hide dependence or feign it. Returns how many
+    values there are, and how often the series rises and falls.
+    """
+    use_widest_vectors()
+    n = ordered.size
+    a, b, c, d = ordered[n // 8], ordered[n // 4], ordered[3 * n // 8], ordered[n // 2]
+    e, f, g = ordered[5 * n // 8], ordered[3 * n // 4], ordered[7 * n // 8]
+    total = present = rises = falls = 0
+    for i in range(series.size):
+        x = series[i]
+        rank = (x > a) + (x > b) + (x > c) + (x > d) + (x > e) + (x > f) + (x > g)
+        scores[i] = np.int32(rank)
+        total, present = total + rank, present + (x == x)
+    mean, later = np.float32(total / max(present, 1)), series[1:]
+    for i in range(series.size):
+        scores[i] = scores[i] - mean if series[i] == series[i] else np.float32(0)
+    for i in range(later.size):
+        rises, falls = rises + (later[i] > series[i]), falls + (later[i] < series[i])
+    return present, rises, falls
+
+
+@helper
+def _lagged_products(scores: Floats, size: int) -> Floats:
+    """Σ scores[i]·scores[i + lag] from lag 0; zeros follow the first `size` scores."""
+    use_widest_vectors()
+    sums = np.zeros(_LAGS + 1)
+    for start in range(0, size, _BLOCK):
+        block = scores[start : min(start + _BLOCK, size)]
+        for lag in range(_LAGS + 1):
+            later, total = scores[start + lag :], np.float32(0)
+            for i in range(block.size):
+                total += block[i] * later[i]
+            sums[lag] += total
+    return sums
+
+
+@entry_point(READ_ONLY, READ_ONLY)
+def _dependent_lag(series: Floats, ordered: Floats) -> int:
+    """The lag that best shows a correlation both beyond chance and large enough to matter, or 0."""
+    size = series.size
+    scores: Floats = np.zeros(size + _LAGS, np.float32)
+    present, rises, falls = _score(series, ordered, scores)
+    # A few sorted runs count as sorted, since tables of lifetimes often are so.
+    if rises + falls and min(rises, falls) <= 0.15 * (rises + falls):
+        return _SORTED
+    strengths = _lagged_products(scores, size)
+    if not strengths[0]:
+        return 0
+    if present < size:
+        for i in range(size):
+            scores[i] = series[i] == series[i]
+    pairs = _lagged_products(scores, size if present < size else 0)
+    strongest = 0.0
+    for lag in range(1, _LAGS + 1):
+        count = pairs[lag] if present < size else size - lag
+        strength = abs(strengths[lag]) / count / (strengths[0] / present)
+        # Together the later lags cause fewer false alarms than the first.
+        chance = (3 if lag == 1 else 4) / math.sqrt(count)
+        strengths[lag] = (
+            strength if count >= _FEWEST_PAIRS and strength > max(_HARMLESS, chance) else 0
         )
+        strongest = max(strongest, strengths[lag])
+    for lag in range(1, _LAGS + 1):
+        if strengths[lag] > 0.8 * strongest:
+            return lag
+    return 0
 
 
-def _is_sorted(series: Floats) -> bool:
-    """True also for a few sorted runs, as tables of lifetimes often are."""
-    steps = np.diff(series[~np.isnan(series)])
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(min(rises, falls) <= 0.15 * (rises + falls))
-
-
-def _excess_correlation(series: Floats) -> float | None:
-    """The lag-1 autocorrelation, if it is both beyond chance and large enough to matter."""
-    present = ~np.isnan(series)
-    pairs = present[:-1] & present[1:]
-    if pairs.sum() < _FEWEST_PAIRS:
-        return None
-    # Clipped, so that one extreme value can neither hide dependence nor feign it.
-    clipped = np.clip(series, *np.nanquantile(series, [0.01, 0.99], method="nearest"))
-    if np.nanmin(clipped) == np.nanmax(clipped):
-        return None
-    centred = _centre(clipped)
-    correlation = float(np.mean((centred[:-1] * centred[1:])[pairs]) / np.nanmean(centred**2))
-    correlation = float(np.clip(correlation, -1, 1))
-    return correlation if abs(correlation) > max(_HARMLESS, 3 / np.sqrt(pairs.sum())) else None
-
-
-def _centre(series: Floats) -> Floats:
-    """Subtract the mean, in units in which no square overflows."""
+def _centred(series: Floats) -> Floats:
+    """Less the mean, in units in which no square overflows."""
     scaled: Floats = series / np.nanmax(np.abs(series))
     return scaled - np.nanmean(scaled)
 
 
-def _thinning(series: Floats, above: int) -> int | None:
+def _autocorrelation(series: Floats, lag: int) -> float:
+    centred = _centred(np.clip(series, *np.nanquantile(series, [0.01, 0.99], method="nearest")))
+    return float(
+        np.clip(np.nanmean(centred[:-lag] * centred[lag:]) / np.nanmean(centred**2), -1, 1)
+    )
+
+
+def _thinning(series: Floats, ordered: Floats, above: int) -> int | None:
     """The smallest step at which the whole series, and the rows kept, show no dependence."""
     present = ~np.isnan(series)
-    centred = np.where(present, _centre(series), 0.0)
+    centred = np.where(present, _centred(series), 0.0)
     covariance = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * centred.size)) ** 2)
     steps = np.arange(above + 1, present.sum() // _FEWEST_KEPT + 1)
     # A step that shares a factor with 24 would keep the same few hours of every day.
@@ -105,6 +149,6 @@ def _thinning(series: Floats, above: int) -> int | None:
     correlation = np.abs(covariance[steps] / covariance[0])
     # Seasons can hold the correlation up at every lag; then the kept rows alone decide.
     for step in [*steps[correlation < _HARMLESS][:200], *steps[correlation < 0.3][:2000]]:
-        if _excess_correlation(series[::step]) is None:
+        if not _dependent_lag(series[::step].copy(), ordered):
             return int(step)
     return None

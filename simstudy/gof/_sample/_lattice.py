@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.datafile._records import Floats
+from simstudy.gof._basics import Floats
+from simstudy.gof._sample._tally import Tally
 
 # The share of values that may lie over a quarter step off the lattice, as interpolated ones do.
 MOST_STRAYS = 0.1
 
 _MOST_LEVELS = 300
 _MOST_FREQUENCIES = 20_000
+_FINE = 50
 _COHERENT = 0.8
 # A knot, a mile an hour and a kilometre an hour in m/s, then a knot and a mile an hour in km/h.
 _CONVERSIONS = (0.5144, 0.447, 0.2778, 1.852, 1.609)
@@ -48,16 +50,31 @@ def find_step(values: Floats) -> float | None:
 
     It need not be the last printed digit: whole knots printed as m/s have a step of 0.514.
     """
-    levels, counts = np.unique(values, return_counts=True)
+    return step_of(Tally.of(values))
+
+
+def step_of(tally: Tally) -> float | None:
+    levels, counts, _ = tally
     if levels.size < 3:
         return None
     digit = _last_digit(levels)
+    if digit is not None and fills(tally, digit):
+        return digit
     rough = _coarsest_period(levels, counts)
     if rough is not None and (digit is None or rough > 1.5 * digit):
+        values = np.repeat(levels, counts.astype(np.intp))
         step = _shortest(_refine(levels, counts, rough), values)
         if Lattice.through(values, step).strays(values).mean() <= MOST_STRAYS:
             return step
     return digit
+
+
+def fills(tally: Tally, step: float) -> bool:
+    """Whether common values often stand three in a row, as on no lattice half as coarse again."""
+    levels, counts, n = tally
+    adjacent, middle = levels[1:] - levels[:-1] < 1.25 * step, counts[1:-1]
+    flanked = adjacent[:-1] & adjacent[1:] & (3 * np.minimum(counts[:-2], counts[2:]) >= middle)
+    return bool(middle @ flanked > 0.4 * n)
 
 
 def _last_digit(levels: Floats) -> float | None:
@@ -71,7 +88,7 @@ def _last_digit(levels: Floats) -> float | None:
     return None
 
 
-def _coarsest_period(levels: Floats, counts: NDArray[np.intp]) -> float | None:
+def _coarsest_period(levels: Floats, counts: Floats) -> float | None:
     """The first strong peak in the periodogram of the commonest values."""
     common = np.sort(np.argsort(-counts, kind="stable")[:_MOST_LEVELS])
     points = levels[common]
@@ -85,10 +102,13 @@ def _coarsest_period(levels: Floats, counts: NDArray[np.intp]) -> float | None:
     spread = high - low
     finest = min(1.2 * spread / np.diff(points).min(), _MOST_FREQUENCIES / 20)
     frequencies = np.arange(1.5, finest, 1 / 20) / spread
-    sums = np.exp(2j * np.pi * np.outer(frequencies, points - low)) @ weights
-    coherence = np.abs(sums) / weights.sum()
+    # Each frequency is a coarse one plus a fine one, so few exponentials serve them all.
+    phases = 2j * np.pi * (points - low)
+    coarse = np.exp(np.outer(frequencies[::_FINE], phases)) * weights
+    sums = coarse @ np.exp(np.outer(phases, np.arange(_FINE) / (20 * spread)))
+    coherence = np.abs(sums.ravel()[: frequencies.size]) / weights.sum()
     # A handful of values line up by chance at some frequency, so they must do better.
-    effective = weights.sum() ** 2 / (weights.astype(float) ** 2).sum()
+    effective = weights.sum() ** 2 / (weights**2).sum()
     strong = np.flatnonzero(coherence > (_COHERENT if effective >= 20 else 0.9))
     if strong.size == 0:
         return None
@@ -96,7 +116,7 @@ def _coarsest_period(levels: Floats, counts: NDArray[np.intp]) -> float | None:
     return float(1 / frequencies[peak])
 
 
-def _refine(levels: Floats, counts: NDArray[np.intp], step: float) -> float:
+def _refine(levels: Floats, counts: Floats, step: float) -> float:
     """Fit the step by least squares, through zero if the lattice passes near it."""
     centre = levels[np.argmax(counts)]
     near = np.abs((levels - centre) / step - np.round((levels - centre) / step)) < 0.25

@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from simstudy.gof._basics import (
     Floats,
-    Integers,
+    Option,
     SampleError,
+    X,
+    as_vector,
     check_distinct,
     check_number,
     sorted_sample,
@@ -80,57 +82,59 @@ class Observations:
     data: Data
     distinct: int
 
-    def multiplicities(self) -> Integers:
-        """How often each distinct value occurs."""
-        if self.data.lower.size:
-            return self.data.counts.astype(np.int64)
-        return np.unique(self.data.y, return_counts=True)[1]
 
-    def tie_inflation(self) -> float:
-        """How much ties add to W², on average."""
-        ties = self.multiplicities()
-        return float(np.sum(ties**3.0 - ties)) / (12 * self.data.n**2)
+def check_recording(resolution: float | None, truncated_at: float | None) -> None:
+    if resolution is not None:
+        check_number("resolution", resolution, positive=True)
+    if truncated_at is not None:
+        check_number("truncated_at", truncated_at)
 
 
 def observe(
     x: ArrayLike, logarithmic: bool, resolution: float | None, truncated_at: float | None
 ) -> Observations:
     """Check a caller's sample and prepare it."""
-    values = sorted_sample(x, positive=logarithmic)
-    if truncated_at is not None:
-        check_number("truncated_at", truncated_at)
-        if below := int(np.searchsorted(values, truncated_at)):
-            raise SampleError(
-                f"x has {below:,} values below truncated_at={truncated_at}; remove these"
-            )
+    values = sorted_sample(as_vector(x, "x"), positive=logarithmic)
+    return observe_sorted(values, logarithmic, resolution, truncated_at)
+
+
+def observe_sorted(
+    values: Floats, logarithmic: bool, resolution: float | None, truncated_at: float | None
+) -> Observations:
+    check_recording(resolution, truncated_at)
+    if truncated_at is not None and (below := int(np.searchsorted(values, truncated_at))):
+        floor = Option("truncated_at", truncated_at)
+        raise SampleError(X, f" has {below:,} values below ", floor, "; remove these")
     median = float(values[values.size // 2])
     centre = math.log(median) if logarithmic else median
     if not logarithmic and values[-1] / 2 - values[0] / 2 > 1e150:
-        raise SampleError("x spans more than 1e150, so that its variance overflows; rescale it")
+        raise SampleError(X, " spans more than 1e150, so that its variance overflows; rescale it")
     if resolution is None:
         axis = Axis(logarithmic, centre, truncated_at)
-        # The sorted copy is ours, and large samples are spared a second one.
-        y = np.log(values, out=values) if logarithmic else values
+        y = np.log(values) if logarithmic else values.copy()
         y -= centre
         observations = exact(axis, y)
     else:
-        check_number("resolution", resolution, positive=True)
         origin = _lattice_origin(values, resolution, median)
         axis = Axis(logarithmic, centre, truncated_at, resolution, origin)
         observations = rounded(axis, *np.unique(axis.steps(values), return_counts=True))
         if np.any(observations.data.upper <= observations.data.lower):
             raise SampleError(
-                f"with resolution={resolution}, the least value of x stands for an interval "
-                "that is wholly below zero or truncated_at; remove the values that round to it"
+                *("with ", Option("resolution", resolution), ", the least value of ", X),
+                " stands for an interval that is wholly below zero or ",
+                *(Option("truncated_at"), "; remove the values that round to it"),
             )
     check_distinct(observations.distinct, values.size)
     return observations
 
 
+def ones(size: int) -> Floats:
+    return _ONES[:size] if size <= _ONES.size else np.ones(size)
+
+
 def exact(axis: Axis, y: Floats) -> Observations:
     """Prepare sorted, unrounded values."""
-    counts = _ONES[: y.size] if y.size <= _ONES.size else np.ones(y.size)
-    data = Data(y, counts, _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
+    data = Data(y, ones(y.size), _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
     return Observations(axis, data, 1 + int(np.count_nonzero(y[1:] != y[:-1])))
 
 
@@ -147,13 +151,16 @@ def rounded(axis: Axis, steps: Floats, counts: ArrayLike) -> Observations:
 def _lattice_origin(values: Floats, resolution: float, median: float) -> float:
     """Find the a for which the values lie nearest to a + k·resolution."""
     if max(abs(values[0]), abs(values[-1])) > 1e12 * resolution:
-        raise SampleError(f"resolution={resolution} is too fine to matter for x; leave it out")
+        raise SampleError(
+            Option("resolution", resolution), " is too fine to matter for ", X, "; leave it out"
+        )
     turns = (values - median) / resolution
     shift = float(np.angle(np.mean(np.exp(2j * math.pi * turns)))) / (2 * math.pi)
     if strays := np.count_nonzero(np.abs(turns - shift - np.rint(turns - shift)) > _OFF_LATTICE):
         raise SampleError(
             f"{strays:,} of {values.size:,} values do not lie on steps of {resolution}; "
-            "give the step to which the values were rounded as the resolution"
+            "give the step to which the values were rounded as ",
+            Option("resolution"),
         )
     origin = median + shift * resolution
     # Steps that nearly pass through zero are taken to do so: that is how instruments round.

@@ -3,7 +3,8 @@ import pytest
 from scipy.signal import lfilter
 from scipy.special import ndtr
 
-from simstudy.datafile import Column, DataFileError, find_step, prepare_sample
+from simstudy.gof import SampleError, find_step, select
+from simstudy.gof._sample import screen
 
 KNOT = 1852 / 3600
 
@@ -18,13 +19,20 @@ def rounded(values, step):
 
 
 def prepare(values, **options):
-    values = np.asarray(values, dtype=float)
-    column = Column("x", 1, None, values, np.arange(values.size) + 2, {}, ())
-    return prepare_sample(column, **options)
+    return select(np.asarray(values, dtype=float), **options)
+
+
+def cautions(values, **options):
+    return screen(prepare(values, **options), options.get("positive", True))[1]
 
 
 def remedies(values, **options):
-    return {f.topic: f.remedy for f in prepare(values, **options).findings if f.undermines}
+    """What each broken assumption calls for."""
+    return {
+        each.breach: {mend.name: mend.value for mend in each.mends}
+        for each in cautions(values, **options)
+        if each.breach
+    }
 
 
 def with_code(values, code, count):
@@ -53,7 +61,7 @@ def test_clean_samples_seldom_draw_a_warning(draw, n):
 @pytest.mark.parametrize("n", [500, 20_000])
 def test_the_step_is_suggested_and_settles_the_warning(step, n):
     values = rounded(winds(n), step).round(6)
-    assert remedies(values) == {"rounding": f"--resolution {step:g}"}
+    assert remedies(values) == {"rounding": {"resolution": step}}
     assert remedies(values, resolution=step) == {}
 
 
@@ -72,18 +80,18 @@ def test_fine_rounding_is_harmless():
 
 def test_too_fine_a_resolution_is_pointed_out():
     values = rounded(winds(1000), KNOT).round(1)
-    assert remedies(values, resolution=0.1) == {"rounding": "--resolution 0.5144"}
+    assert remedies(values, resolution=0.1) == {"rounding": {"resolution": 0.5144}}
 
 
 def test_a_resolution_that_the_values_do_not_have_is_refused():
-    with pytest.raises(DataFileError, match=r"Try --resolution 0\.1\."):
+    with pytest.raises(SampleError, match=r"pass resolution=0\.1$"):
         prepare(winds(1000).round(1), resolution=0.5)
 
 
 def test_a_few_values_between_the_steps_are_moved_and_counted():
     sample = prepare([*(rounded(winds(500), 0.5) + 1), 3.2, 4.3], resolution=0.5)
     assert sample.values[-2:].tolist() == [3.0, 4.5]
-    assert "Moved 2 values" in sample.findings[-1].message
+    assert "Moved 2 values" in sample.notes[-1]
 
 
 def test_class_midpoints_keep_their_offset():
@@ -97,7 +105,7 @@ def test_zeros_are_left_out_and_their_share_reported():
     sample = prepare(with_code(winds(200), 0, 30))
     assert (sample.values.size, sample.calm_share, sample.truncated_at) == (170, 0.15, None)
     assert sample.left_out == {"zero": 30}
-    assert "15.0%" in sample.findings[-1].message
+    assert "15.0%" in sample.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +128,7 @@ def test_a_threshold_typed_as_it_is_printed_keeps_that_value():
 
 def test_a_floor_is_pointed_out_and_its_remedy_works():
     values = np.maximum(winds(2000).round(3), 0.8)
-    threshold = float(remedies(values)["a pile-up at the minimum"].split()[1])
+    threshold = remedies(values)["a pile-up at the minimum"]["calm_below"]
     assert prepare(values, calm_below=threshold).values.size == np.count_nonzero(values > 0.8)
     assert remedies(values, calm_below=threshold) == {}
 
@@ -128,7 +136,7 @@ def test_a_floor_is_pointed_out_and_its_remedy_works():
 def test_low_speeds_recorded_as_zero():
     values = rounded(winds(3000), 0.5)
     values[values < 1.5] = 0
-    assert remedies(values, resolution=0.5) == {"a gap above zero": "--calm-below 1.5"}
+    assert remedies(values, resolution=0.5) == {"a gap above zero": {"calm_below": 1.5}}
 
 
 def test_a_ceiling_suggests_censoring():
@@ -138,20 +146,20 @@ def test_a_ceiling_suggests_censoring():
 @pytest.mark.parametrize(("code", "count"), [(99, 1), (99.9, 40), (9999, 3), (9999, 200), (250, 1)])
 def test_far_values(code, count):
     values = with_code(winds(500), code, count)
-    assert remedies(values) == {"an isolated value": f"--missing {code}"}
+    assert remedies(values) == {"an isolated value": {"missing": code}}
 
 
 def test_a_code_among_the_values():
     assert remedies(with_code(200 * winds(500), 999, 12)) == {
-        "a spike at one value": "--missing 999"
+        "a spike at one value": {"missing": 999}
     }
 
 
 def test_negative_codes_are_refused_and_never_taken_for_calms():
     values = with_code(winds(100), -999, 2)
-    with pytest.raises(DataFileError, match=r"2 negative values.*--missing -999\."):
+    with pytest.raises(SampleError, match=r"2 negative values.*missing=-999$"):
         prepare(values, calm_below=0.5)
-    assert remedies(values, positive=False) == {"an isolated value": "--missing -999"}
+    assert remedies(values, positive=False) == {"an isolated value": {"missing": -999}}
 
 
 def test_a_signed_model_keeps_zeros_and_negative_values():
@@ -163,12 +171,33 @@ def test_a_signed_model_keeps_zeros_and_negative_values():
 def test_dependence_is_measured_and_the_thinning_removes_it(persistence):
     noise = np.random.default_rng(4).normal(size=20_000) * np.sqrt(1 - persistence**2)
     values = 7 * np.sqrt(-np.log(ndtr(lfilter([1], [1, -persistence], noise))))
-    (finding,) = prepare(values).findings
-    shown = float(finding.message.split("autocorrelation ")[1][:4])
+    (caution,) = cautions(values)
+    shown = float(caution.split("autocorrelation ")[1][:4])
     assert shown == pytest.approx(np.corrcoef(values[1:], values[:-1])[0, 1], abs=0.01)
-    thin = int(finding.remedy.removeprefix("--thin "))
+    thin = caution.mends[0].value
     assert persistence**thin < 0.15
     assert remedies(values, thin=thin) == {}
+
+
+@pytest.mark.parametrize("sites", [2, 3, 12, 24])
+def test_sites_that_take_turns_show_at_their_own_lag(sites):
+    noise = np.random.default_rng(5).normal(size=(3000 // sites, sites)) * np.sqrt(1 - 0.8**2)
+    values = 7 * np.sqrt(-np.log(ndtr(lfilter([1], [1, -0.8], noise, axis=0)))).ravel()
+    (caution,) = cautions(values)
+    assert (caution.kind, caution.mends) == ("dependence", [])
+    assert f"lag-{sites} autocorrelation" in caution
+
+
+@pytest.mark.parametrize("n", [20, 60, 400])
+@pytest.mark.parametrize("gaps", [0, 0.3])
+def test_independent_values_are_seldom_called_dependent(n, gaps):
+    rng, alarms = np.random.default_rng(6), 0
+    for _ in range(1000):
+        values = np.append(
+            rng.lognormal(0, 1, 10), np.where(rng.random(n) < gaps, np.nan, rng.lognormal(0, 1, n))
+        )
+        alarms += "serial dependence" in remedies(values)
+    assert alarms <= 10
 
 
 def test_sorting_is_not_dependence_but_rules_out_thinning():
@@ -184,17 +213,17 @@ def test_thinning_keeps_the_spacing_across_gaps():
 
 
 def test_nothing_left():
-    with pytest.raises(DataFileError, match="no value is left"):
-        prepare(winds(50), calm_below=100)
+    with pytest.raises(SampleError, match="x has 0"):
+        cautions(winds(50), calm_below=100)
 
 
 def test_a_nearly_right_resolution_is_refused():
     values = rounded(3 * np.random.default_rng(0).weibull(3.5, 3000) + 1.5, KNOT).round(1)
-    with pytest.raises(DataFileError, match=r"Try --resolution 0\.5144"):
+    with pytest.raises(SampleError, match=r"pass resolution=0\.5144"):
         prepare(values, resolution=0.5)
 
 
 def test_overlapping_exports_are_noticed():
     values = winds(1000)
-    (finding,) = prepare(np.append(values[:600], values[400:])).findings
-    assert "From line 602 the values repeat those from line 402, and about 17%" in finding.message
+    (caution,) = cautions(np.append(values[:600], values[400:]))
+    assert "From x[600] the values repeat those from x[400], and about 17%" in caution

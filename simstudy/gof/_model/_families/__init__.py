@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from simstudy.gof._basics import Integers, check_choice
-from simstudy.gof._model._families._base import Family
+from simstudy.gof._basics import InputError, Integers, Option, check_choice
+from simstudy.gof._model._families._base import BLOCK, ROWS, Family, distribution, log_density
+
+__all__ = ["BLOCK", "ROWS", "Model", "distribution", "log_density", "model_of"]
 
 NAMES = tuple(module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_")
 
@@ -45,11 +47,12 @@ def model_of(families: Sequence[str]) -> Model:
         or not isinstance(families, Sequence)
         or len(families) not in (1, 2)
     ):
-        raise ValueError(
-            f"families must list one or two names, as in ('weibull', 'gamma'); got {families!r}"
+        raise InputError(
+            Option("families"),
+            f" must list one or two names, as in ('weibull', 'gamma'); got {families!r}",
         )
     for name in families:
-        check_choice("each of families", name, NAMES)
+        check_choice("families", name, NAMES)
     return _load(tuple(families))
 
 
@@ -57,9 +60,10 @@ def model_of(families: Sequence[str]) -> Model:
 def _load(names: tuple[str, ...]) -> Model:
     families = tuple(import_module(f"{__name__}.{name}").FAMILY for name in names)
     if families[0].logarithmic != families[-1].logarithmic:
-        raise ValueError(
-            f"families {names[0]} and {names[1]} cannot be mixed, since only one of them is "
-            "confined to positive values; normal pairs only with normal"
+        raise InputError(
+            Option("families"),
+            f" {names[0]} and {names[1]} cannot be mixed, since only one of them is "
+            "confined to positive values; normal pairs only with normal",
         )
     loops = np.array([(f.log_density.address, f.distribution.address) for f in families], np.int64)
     return Model(names, families, loops, families[0].logarithmic)
