@@ -11,12 +11,16 @@ replications: 1000
 sample_sizes: []
 populations: {}
 procedures: {}
+confidence: 0.95
+relabel: true
+timeout: null # seconds
 
 output: null # results/runs/<name>
 n_jobs: -1
 backend: local
 shard: null
 redo: []
+accept: []
 give_up_after: 100
 dry_run: false
 report: true
@@ -56,6 +60,8 @@ hydra:
         n_jobs=K                 worker processes; default: one on each core
         dry_run=true             list the cells, and estimate time and disk
         redo=[NAME,...]          compute these populations or procedures again
+        accept=[NAME,...]        keep their rows, though their code has changed
+        timeout=SECONDS          end a replicate that takes longer, and record that
         give_up_after=100        stop a cell whose first replicates all fail (null: never)
         report=false             write no tables or figures
         backend=dask             with dask.address=tcp://HOST:PORT, or on this machine

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from simstudy._launch import run_study
     from simstudy.gof import fit_mixture, gof_test, uniformity_test, weighted_chi2_sf
-    from simstudy.study import load_results
+    from simstudy.study import Sample, load_results
 
 __all__ = [
+    "Sample",
     "fit_mixture",
     "gof_test",
     "load_results",
@@ -17,7 +18,11 @@ __all__ = [
     "weighted_chi2_sf",
 ]
 
-_HOMES = {"load_results": "simstudy.study", "run_study": "simstudy._launch"}
+_HOMES = {
+    "Sample": "simstudy.study",
+    "load_results": "simstudy.study",
+    "run_study": "simstudy._launch",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -1,10 +1,12 @@
 """Tables and progress for the study commands. Names and messages are never read as markup."""
 
+import html
 import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 
 from rich import progress as bars
 from rich.cells import cell_len
@@ -49,7 +51,14 @@ def duration(seconds: float) -> str:
 def progress_display(name: str) -> Iterator[Callable[[Progress], None]]:
     """A live bar on a terminal or in a notebook; in a log, a line now and then."""
     console = Console(stderr=True)
-    if not (console.is_terminal or console.is_jupyter):
+    if console.is_jupyter:
+        notebook = _NotebookBar(name)
+        try:
+            yield notebook.show
+        finally:
+            notebook.clear()
+        return
+    if not console.is_terminal:
         yield _LogLines(name).show
         return
     columns = (
@@ -62,6 +71,27 @@ def progress_display(name: str) -> Iterator[Callable[[Progress], None]]:
     ) as bar:
         task = bar.add_task(printable(name), total=None, state="starting")
         yield lambda now: bar.update(task, completed=now.done, total=now.total, state=_state(now))
+
+
+class _NotebookBar:
+    """One output that is updated in place, which needs no widgets."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._last = name, 0.0
+        self._output = import_module("IPython.display").display(
+            {"text/plain": ""}, raw=True, display_id=True
+        )
+
+    def show(self, progress: Progress) -> None:
+        if (now := time.monotonic()) - self._last >= 0.5:
+            self._last, text = now, printable(f"{self._name}: {_state(progress)}")
+            bar = f'<progress value="{progress.done}" max="{progress.total}"></progress>'
+            self._output.update(
+                {"text/plain": text, "text/html": f"{bar} {html.escape(text)}"}, raw=True
+            )
+
+    def clear(self) -> None:
+        self._output.update({"text/plain": "", "text/html": ""}, raw=True)
 
 
 class _LogLines:

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rich.filesize import decimal
 
 from simstudy._terminal import duration, print_table, progress_display, say
-from simstudy.study import Design, Settings, Tally, estimate, execute, open_results, read_config
+from simstudy.study import (
+    Cell,
+    Design,
+    Settings,
+    Tally,
+    estimate,
+    execute,
+    open_results,
+    read_config,
+)
 
 if TYPE_CHECKING:
     from simstudy.analysis import Report
@@ -42,7 +51,7 @@ def run_job(config: Mapping[str, Any], code_folders: Sequence[Path]) -> Outcome:
     tallies = _own_tallies(design, folder)
     hopeless = [tally for tally in tallies if _is_hopeless(tally, settings)]
     missing = sum(tally.missing for tally in tallies) - sum(tally.missing for tally in hopeless)
-    _show_failures(folder, tallies, hopeless)
+    _show_failures(design, folder, tallies, hopeless)
     report = None
     if missing:
         say(f"{missing:,} rows are still missing. {_why_missing(settings)}")
@@ -77,12 +86,14 @@ def _why_missing(settings: Settings) -> str:
     return "The same command computes them."
 
 
-def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) -> None:
+def _show_failures(
+    design: Design, folder: Path, tallies: list[Tally], hopeless: list[Tally]
+) -> None:
     for tally in hopeless[:_MOST_SHOWN]:
         stopped = ", so it was stopped" if tally.missing else ""
         say(
-            f"All {tally.failed:,} replicates failed for {tally.procedure} on {tally.population} "
-            f"at n = {tally.n}{stopped}: {tally.first_error}"
+            f"All {tally.failed:,} replicates failed for {tally.procedure} on "
+            f"{Cell(tally.population, tally.n, ())}{stopped}: {tally.first_error}"
         )
     if len(hopeless) > _MOST_SHOWN:
         say(f"The same happened {len(hopeless) - _MOST_SHOWN:,} more times.")
@@ -90,6 +101,8 @@ def _show_failures(folder: Path, tallies: list[Tally], hopeless: list[Tally]) ->
         first = hopeless[0]
         where = [f"--population={first.population}", f"--n={first.n}", "--replicate=0"]
         say(f"For the traceback: {shlex.join(['simstudy', 'replay', str(folder), *where])}")
+        if design.procedures[first.procedure].timeout:
+            say("A first call counts against the timeout too; compile or import in `prepare`.")
         say("Once it is mended, the same command tries these cells again.")
     failed = sum(tally.failed for tally in tallies)
     warned = sum(tally.warned for tally in tallies)
@@ -127,4 +140,4 @@ def _print_estimate(design: Design, settings: Settings) -> None:
         f"{settings.output}. Nothing was written."
     )
     for each in [each for each in cells if each.error][:_MOST_SHOWN]:
-        say(f"Every trial failed in {each.cell.population} at n = {each.cell.n}: {each.error}")
+        say(f"Every trial failed in {each.cell}: {each.error}")

@@ -16,6 +16,7 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from simstudy._launch._yaml import reviewed
 from simstudy.study import StudyError, suggest
 
 _PACKAGE = Path(__file__).parents[1]
@@ -104,7 +105,7 @@ def _read(path: Path) -> dict[Any, Any]:
         raise StudyError(f"{path} is over {_MAX_BYTES // 10**6} MB, too large for a study's config")
     text = _decode(path)
     try:
-        config = OmegaConf.create(text)
+        config = OmegaConf.create(reviewed(text, path))
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""

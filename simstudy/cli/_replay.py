@@ -16,6 +16,7 @@ from simstudy.cli._errors import UsageError
 from simstudy.study import Replay, Row, open_results
 
 _FORMATS = (".csv", ".txt", ".npy", ".pkl")
+_RERUNS = 4
 
 
 def main(argv: list[str]) -> int:
@@ -38,7 +39,7 @@ def main(argv: list[str]) -> int:
     rows, tracebacks = replay.run()
     for traceback in tracebacks:
         print(printable(traceback), file=sys.stderr)
-    agreements = [_compare(name, replay.stored.get(name), row) for name, row in rows.items()]
+    agreements = [_compare(replay, name, row) for name, row in rows.items()]
     return 0 if all(agreements) else 1
 
 
@@ -51,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("folder", metavar="DIR", type=Path, help="the study's output folder")
     add("--population", required=True, metavar="NAME")
-    add("--n", required=True, type=int, metavar="N", help="the sample size")
+    add("--n", type=int, metavar="N", help="the sample size, if the population has several")
     add("--replicate", required=True, type=int, metavar="I", help="counted from 0")
     add("--procedure", metavar="NAME", help="only this one")
     add("--save", type=Path, metavar="FILE", help=f"write the sample ({', '.join(_FORMATS)})")
@@ -100,8 +101,9 @@ def _as_array(sample: Any) -> Any:
         ) from error
 
 
-def _compare(procedure: str, stored: Row | None, replayed: Row) -> bool:
+def _compare(replay: Replay, procedure: str, replayed: Row) -> bool:
     """Print the two rows side by side, and say whether they agree."""
+    stored = replay.stored.get(procedure)
     rows = [replayed] if stored is None else [stored, replayed]
     outputs = dict.fromkeys(name for row in rows for name in row.outputs)
     lines = [["status", *(row.status for row in rows)]]
@@ -109,19 +111,44 @@ def _compare(procedure: str, stored: Row | None, replayed: Row) -> bool:
         lines.append(["message", *(row.message for row in rows)])
     lines += [[name, *(repr(row.outputs.get(name, math.nan)) for row in rows)] for name in outputs]
     print_table([procedure, *["stored", "replayed"][-len(rows) :]], lines, text={0, 1, 2})
-    verdict, agrees = _verdict(stored, replayed)
+    verdict, agrees = _verdict(replay, procedure, replayed)
     print(f"{procedure}: {verdict}\n")
     return agrees
 
 
-def _verdict(stored: Row | None, replayed: Row) -> tuple[str, bool]:
-    if stored is None:
+def _differences(first: Row, second: Row) -> set[str]:
+    """The outputs that differ by more than rounding."""
+
+    def close(a: float | str | None, b: float | str | None) -> bool:
+        try:  # a number in a column of text is stored as text
+            return a == b or (a is not None and b is not None and math.isclose(float(a), float(b)))
+        except ValueError:
+            return False
+
+    names = first.outputs.keys() | second.outputs.keys()
+    return {name for name in names if not close(first.outputs.get(name), second.outputs.get(name))}
+
+
+def _verdict(replay: Replay, procedure: str, replayed: Row) -> tuple[str, bool]:
+    if (stored := replay.stored.get(procedure)) is None:
         return "not stored yet", True
-    if (stored.status, stored.outputs.keys()) == (replayed.status, replayed.outputs.keys()):
-        if stored.outputs == replayed.outputs:
-            return "identical to what is stored", True
-        if all(
-            math.isclose(value, replayed.outputs[name]) for name, value in stored.outputs.items()
-        ):
-            return "the same as what is stored, up to rounding", True
-    return "DIFFERS from what is stored; have the code or its packages changed?", False
+    differing = _differences(stored, replayed)
+    if stored.status == replayed.status and not differing:
+        exact = stored.outputs == replayed.outputs
+        return (
+            "identical to what is stored" if exact else "the same as what is stored, up to rounding"
+        ), True
+    unsteady: set[str] = set()
+    for _ in range(_RERUNS if stored.status == replayed.status else 0):
+        unsteady |= _differences(replayed, replay.run()[0][procedure])
+        if differing <= unsteady:
+            break
+    if not differing or not differing <= unsteady:
+        return "DIFFERS from what is stored; have the code or its packages changed?", False
+    names = ", ".join(map(printable, sorted(differing)))
+    if differing & replay.measured:
+        return f"DIFFERS from run to run in {names}; draw random numbers only from `rng`", False
+    return (
+        f"matches on everything that can repeat. Every run gives another {names}, as it would for "
+        "a time, or for random numbers that are not drawn from `rng`"
+    ), True

@@ -14,7 +14,9 @@ def main(argv: list[str]) -> int:
         description="Write DIR/summary.csv and replace DIR/report/ with an HTML page, tables and "
         "figures, from the replicates stored so far; safe during a run.",
     )
-    parser.add_argument("folder", metavar="DIR", type=Path, help="the study's output folder")
+    parser.add_argument(
+        "folder", metavar="DIR", type=Path, help="the output folder of a study, or of a --multirun"
+    )
     parser.add_argument(
         "--level",
         type=float,

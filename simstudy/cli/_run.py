@@ -6,6 +6,7 @@ import re
 import signal
 import sys
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -48,18 +49,26 @@ def main(argv: list[str]) -> int:
     if "hydra.sweep.dir" not in fixed:
         overrides.append(f"hydra.sweep.dir={_quoted(_sweep_home(fixed.get('output')))}")
     codes, launcher = [0], os.getpid()
+    reported: list[Path] = []
 
     def job(composed: DictConfig) -> None:
-        codes.append(_run_composed(composed, files, set(fixed)))
+        codes.append(_run_composed(composed, files, set(fixed), reported))
         if codes[-1] and os.getpid() != launcher:  # under one of Hydra's launcher plugins
             raise RuntimeError(f"the job ended with exit code {codes[-1]}; see its log")
 
     with plain_errors(), _hydra_process([*overrides, *arguments.flags]):
         hydra.main(str(CONFIGS), "config", version_base="1.3")(job)()
+    for home, jobs in Counter(folder.parent for folder in reported if "=" in folder.name).items():
+        if jobs > 1:
+            from simstudy.analysis import write_report  # it loads pandas
+
+            print(f"\nReport on all of the jobs: {write_report(home).page}")
     return max(codes)
 
 
-def _run_composed(composed: DictConfig, files: StudyFiles, fixed: set[str]) -> int:
+def _run_composed(
+    composed: DictConfig, files: StudyFiles, fixed: set[str], reported: list[Path]
+) -> int:
     context = HydraConfig.get()
     choice = context.runtime.choices[STUDY_KEY]
     try:
@@ -74,6 +83,7 @@ def _run_composed(composed: DictConfig, files: StudyFiles, fixed: set[str]) -> i
         return 2
     if outcome.report:
         show_report(outcome.report)
+        reported.append(outcome.folder)
     return 0 if outcome.succeeded else 1
 
 

@@ -1,7 +1,7 @@
 """The framework: designs, random streams, the runner and its back ends, and the Parquet store.
 
-Users need `load_results`, `open_results` and the error and warning classes. The other names serve
-the command line.
+Users need `Sample`, `load_results`, `open_results` and the error and warning classes. The other
+names serve the command line and the analysis.
 """
 
 from simstudy.study._design import (
@@ -13,12 +13,14 @@ from simstudy.study._design import (
     Settings,
     default_output,
     read_config,
+    truth_of,
 )
 from simstudy.study._errors import StudyError, StudyWarning, suggest
 from simstudy.study._execute import execute
 from simstudy.study._replay import Replay, Row
 from simstudy.study._run import Progress, estimate
-from simstudy.study._store import Results, Tally, load_results, open_results
+from simstudy.study._store import Results, Rows, Tally, load_results, open_results
+from simstudy.study._worker import Sample
 
 __all__ = [
     "USABLE",
@@ -30,6 +32,8 @@ __all__ = [
     "Replay",
     "Results",
     "Row",
+    "Rows",
+    "Sample",
     "Settings",
     "StudyError",
     "StudyWarning",
@@ -41,4 +45,5 @@ __all__ = [
     "open_results",
     "read_config",
     "suggest",
+    "truth_of",
 ]

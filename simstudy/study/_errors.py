@@ -8,6 +8,10 @@ class StudyError(Exception):
     """A study cannot be run or read; the text names the cause and the mend."""
 
 
+class OutputError(StudyError):
+    """A procedure's outputs do not fit in a table, which no single replicate is to blame for."""
+
+
 class StudyWarning(UserWarning):
     """The study goes on, but there is something its author should know."""
 

@@ -15,9 +15,7 @@ def execute(design: Design, settings: Settings, show: Callable[[Progress], None]
     array = SlurmArray(design, settings, store) if settings.backend == "slurm" else None
     if array:
         array.await_earlier_jobs(show)
-    plan = make_plan(
-        design, store.open(settings.redo, describe_run(design, settings)), settings.shard
-    )
+    plan = make_plan(design, store.open(settings, describe_run(design, settings)), settings.shard)
     if plan.spans:
         Kit(design).prepare()
         store.discard(plan.retried)

@@ -1,7 +1,11 @@
+import html
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
@@ -202,3 +206,52 @@ def test_only_the_last_shard_writes_the_report(study, monkeypatch):
     assert not reported
     assert main(["run", f"study={study}", "report=true", "shard=1/2"]) == 0
     assert reported == [Path("results/runs/own")]
+
+
+def test_one_report_covers_a_multirun(study, capsys):
+    sweep = [
+        "seed=10,2",
+        "populations.a.mu=0,1",
+        "sample_sizes=[3]",
+        "procedures.p._target_=mine.moody",
+    ]
+    assert main(["run", f"study={study}", "-m", *sweep, "output=sweep"]) == 0
+    assert main(["report", "sweep"]) == 0
+    summary = pd.read_csv("sweep/summary.csv")
+    assert summary[["populations.a.mu", "seed"]].drop_duplicates().to_numpy().tolist() == [
+        [0, 2],
+        [0, 10],
+        [1, 2],
+        [1, 10],
+    ]
+    failed = table("sweep/populations.a.mu=1,seed=2").query(
+        "population == 'a' and status == 'error'"
+    )
+    assert summary.set_index("population")["failed"]["a(populations.a.mu=1, seed=2)"] == len(failed)
+    command = re.search(r'class="command">(.*?)<', Path("sweep/report/index.html").read_text())[1]
+    assert main(shlex.split(html.unescape(command))[1:]) == 0
+
+
+def test_names_that_yaml_would_misread(study, capsys):
+    study.write_text(
+        "sample_sizes: [2]\nreplications: 2\nreport: no\nn_jobs: 1\n"
+        "procedures: {p: {_target_: mine.mean}}\n"
+        "populations:\n  null: {_target_: mine.normal, label: NO}\n"
+        "  other: {_target_: mine.normal, under_null: no, size_from: null}\n"
+    )
+    assert main(["run", f"study={study}"]) == 0
+    assert re.findall("YAML reads.*", capsys.readouterr().err) == [
+        'YAML reads NO as false; write false if you mean that, or "NO" for text'
+    ]
+    assert open_results("results/runs/own").populations["other"].size_from == "null"
+
+
+def test_results_and_reports_display_themselves_and_names_stay_text(study):
+    folder = run_study(study, name="<b>", output="out")
+    assert "&lt;b&gt; in out: 40 rows done" in folder._repr_html_()
+    assert (folder, repr(folder), (folder / "other")._repr_html_()) == (
+        Path("out"),
+        repr(Path("out")),
+        None,
+    )
+    assert "<table" in run_study(study, output="out", report=True)._repr_html_()

@@ -34,7 +34,8 @@ def replay(folder, replicate, *options):
 
 def test_status_counts_without_reading_rows(folder, capsys, monkeypatch):
     counts = table(folder).query("procedure == 'moody'").status.value_counts()
-    monkeypatch.delattr("simstudy.study._store._results._read")
+    for reader in ("read_frame", "read_rows"):
+        monkeypatch.delattr(f"simstudy.study._store._results.{reader}")
     assert main(["status", str(folder)]) == 0
     shown = capsys.readouterr().out
     numbers = [50 - counts["error"], counts["warning"], counts["error"], 50]

@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 
 from simstudy import load_results, run_study
 from simstudy.cli import main
-from simstudy.study import open_results
+from simstudy.study import StudyWarning, open_results
 from tests.study.helpers import chunk_files, missing, table
 
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -73,3 +73,13 @@ def test_a_study_of_functions_opens_and_grows(tmp_path):
     assert files.items() < chunk_files(folder).items()
     fresh = run_study(results.config, output=tmp_path / "new", replications=6)
     assert_frame_equal(table(folder), table(fresh))
+
+
+@pytest.mark.parametrize(("old", "new"), [("LIMIT = 1.0", "LIMIT = 2.0"), ("too large", "large")])
+def test_an_edit_since_the_release_is_noticed_until_it_is_accepted(project, old, new):
+    Path("own.py").write_text(Path("own.py").read_text().replace(old, new))
+    for _ in range(2):
+        with pytest.warns(StudyWarning, match="own.moody has been edited"):
+            run_study("study.yaml", output=project)
+    run_study("study.yaml", output=project, accept=["moody"])
+    assert open_results(project).provenance["runs"][-1]["edited"] == []

@@ -1,5 +1,6 @@
 """Small populations and procedures. Tests also copy this file beside a config, as a user's own."""
 
+import itertools
 import os
 import signal
 import sys
@@ -49,6 +50,11 @@ def fatal(sample, at):
     if sample[0] == at:
         os.kill(os.getpid(), signal.SIGKILL)
     return {"first": sample[0]}
+
+
+def stuck(sample, at):
+    """A sum in C, which looks at no signal and lets no other thread run."""
+    return {"first": sum(itertools.count()) if sample[0] == at else sample[0]}
 
 
 def watched(sample, rng):

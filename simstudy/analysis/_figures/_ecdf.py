@@ -21,11 +21,11 @@ from simstudy.analysis._figures._choosing import (
 from simstudy.analysis._figures._sheet import GUIDE, LINES, Plot, sheet
 from simstudy.analysis._frames import Analysis, Trial
 from simstudy.analysis._measures import GRID, Floats, ecdf_band, ecdf_deviation
+from simstudy.analysis._tables import at_size
 from simstudy.study import Cell, Results
 
 Load = Callable[[Cell], dict[str, Trial]]
 
-_TITLE = "ECDF of the p-values minus uniform, under the null"
 _MOST_PANELS, _MOST_COLUMNS = 48, 6
 _FURTHEST = 10
 _BAND, _WARP_BAND = "#d2d2d2", "#ececec"
@@ -33,11 +33,12 @@ _BAND, _WARP_BAND = "#d2d2d2", "#ececec"
 
 def ecdf_plots(analysis: Analysis, load: Load) -> Iterator[Plot]:
     rows = analysis.tests[analysis.tests["under_null"]].dropna(subset="rejection_rate")
+    title = "ECDF of the p-values minus uniform" + ", under the null" * analysis.nulls_known
     for block in blocks(rows):
-        yield _plot(analysis.results, block, load)
+        yield _plot(analysis.results, title, block, load)
 
 
-def _plot(results: Results, block: Block, load: Load) -> Plot:
+def _plot(results: Results, title: str, block: Block, load: Load) -> Plot:
     rows, cells = block.rows, {cell.key: cell for cell in results.cells}
     present = set(zip(rows["population"], rows["n"], strict=True))
     shown, columns = _arrange(distinct(rows["population"]), present)
@@ -46,9 +47,9 @@ def _plot(results: Results, block: Block, load: Load) -> Plot:
     bands = [Patch(color=_BAND, label="95% band")] * (not warp.all())
     bands += [Patch(color=_WARP_BAND, label="warp-speed band")] * bool(warp.any())
     figure, grid = sheet(
-        _TITLE,
+        title,
         [
-            panel_title(short_name(results, k[0]), own, f"n = {k[1]:,}")
+            panel_title(short_name(results, k[0]), own, at_size(k[1]))
             for k, own in zip(shown, panels, strict=True)
         ],
         columns,
@@ -75,7 +76,7 @@ def _plot(results: Results, block: Block, load: Load) -> Plot:
         + block.caveat
         + failures_note(rows)
     )
-    return Plot("ecdf" + block.suffix, _TITLE, caption, figure)
+    return Plot("ecdf" + block.suffix, title, caption, figure)
 
 
 def _arrange(

@@ -21,7 +21,7 @@ from simstudy.analysis._figures._choosing import (
 )
 from simstudy.analysis._figures._sheet import Plot, label, sheet
 from simstudy.analysis._frames import Analysis, describe_value
-from simstudy.analysis._tables import level_text
+from simstudy.analysis._tables import at_size, level_text, size_text
 
 _MOST_GRIDS, _MOST_MAPS = 4, 12
 _MOST_COLUMN_LABELS, _MOST_NUMBERS = 12, 600
@@ -39,9 +39,12 @@ class _Layout(NamedTuple):
 
 def heat_maps(analysis: Analysis) -> Iterator[Plot]:
     rows, level = analysis.tests.dropna(subset="rejection_rate"), level_text(analysis.level)
+    under_null = (
+        f"Real size of a {level} test" if analysis.nulls_known else f"Rejections at {level}"
+    )
     for name, title, chosen in [
         ("heatmap-power", f"Power at {level}, in percent", ~rows["under_null"]),
-        ("heatmap-size", f"Real size of a {level} test, in percent", rows["under_null"]),
+        ("heatmap-size", f"{under_null}, in percent", rows["under_null"]),
     ]:
         layouts = list(_layouts(analysis, rows[chosen]))
         more = f" The first {_MOST_GRIDS} of {len(layouts)} grids have a heat map."
@@ -66,14 +69,14 @@ def _layouts(analysis: Analysis, rows: pd.DataFrame) -> Iterator[_Layout]:
             index=own.index,
         )
         varying = [str(key) for key, values in factors.items() if values.nunique() > 1]
-        sizes = own["n"].map("{:,}".format)
+        sizes = own["n"].map(size_text)
         if len(varying) > 1:
             down = (
                 factors[varying[0]].str.cat(factors[varying[2:]], sep=", ")
                 if varying[2:]
                 else factors[varying[0]]
             )
-            placed = own.assign(x=factors[varying[1]], y=down, detail="n = " + sizes)
+            placed = own.assign(x=factors[varying[1]], y=down, detail=own["n"].map(at_size))
             yield _Layout(placed, varying[1], f"{group}: {', '.join([varying[0], *varying[2:]])}")
         elif varying:
             placed = own.assign(x=sizes, y=factors[varying[0]], detail="")

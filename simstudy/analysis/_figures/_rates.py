@@ -31,7 +31,12 @@ def rate_plots(analysis: Analysis) -> Iterator[Plot]:
     for name, title, chosen, measure in [
         ("power", f"Power at {level}", ~null, "rejection_rate"),
         ("adjusted-power", f"Size-adjusted power at {level}", ~null, "adjusted_power"),
-        ("size", f"Real size of a {level} test", null, "rejection_rate"),
+        (
+            "size",
+            f"Real size of a {level} test" if analysis.nulls_known else f"Rejections at {level}",
+            null,
+            "rejection_rate",
+        ),
     ]:
         for block in blocks(rows[chosen]):
             if block.rows[measure].notna().any():
@@ -47,7 +52,7 @@ def _plot(analysis: Analysis, name: str, title: str, block: Block, measure: str)
         title,
         [panel_title(short_name(results, p), own) for p, own in zip(shown, panels, strict=True)],
         columns_for(len(shown)),
-        ("Sample size n", "Samples rejected, %"),
+        ("Sample size n" if block.rows["n"].any() else "", "Samples rejected, %"),
         legend=block.legend(),
         panel_size=(1.65, 1.45),
         tick_room=(0.36, 0.3),
@@ -71,7 +76,7 @@ def _plot(analysis: Analysis, name: str, title: str, block: Block, measure: str)
 
 def _draw(axes: Axes, rows: pd.DataFrame, procedures: list[str], measure: str) -> None:
     sizes = sorted(set(rows["n"]))
-    start, span = np.log(sizes[0]), np.log(sizes[-1] / sizes[0])
+    start, span = (np.log(sizes[0]), np.log(sizes[-1] / sizes[0])) if sizes[0] else (0, 0)
 
     def place(n: "pd.Series | list[int]") -> Floats:
         return (np.log(np.array(n, dtype=float)) - start) / span if span else np.full(len(n), 0.5)
@@ -95,6 +100,6 @@ def _labels(sizes: list[int], places: list[float]) -> list[str]:
         text = f"{n // 1000:,}k" if n % 1000 == 0 and len(sizes) > 3 else f"{n:,}"
         half = 0.023 * len(text) + 0.008
         fits = place - half >= free_from
-        labels.append(text if fits else "")
+        labels.append(text if fits and n else "")
         free_from = place + half if fits else free_from
     return labels

@@ -13,9 +13,9 @@ from simstudy.analysis._figures._ecdf import Load
 from simstudy.analysis._figures._sheet import GUIDE, Plot, sheet
 from simstudy.analysis._frames import Analysis
 from simstudy.analysis._measures import Estimates, Floats
-from simstudy.analysis._tables import Row, percent, printable, records
+from simstudy.analysis._tables import Row, at_size, joined, percent, printable, records
 
-_TITLE = "Zip plot of the 95% intervals"
+_TITLE = "Zip plot of the intervals"
 _MOST_PANELS, _MOST_COLUMNS, _MOST_INTERVALS = 18, 6, 150
 _COVERS, _MISSES = "#a6cfe8", "#8f2d00"
 
@@ -55,6 +55,8 @@ def zip_plots(analysis: Analysis, load: Load) -> Iterator[Plot]:
         "line), relative to their own width. With right coverage the dark ones begin at the "
         f"horizontal line. Up to {_MOST_INTERVALS} intervals of each colour are drawn, at even "
         "steps of rank; a panel's title gives the coverage of all, with its Monte Carlo error."
+        + " Where each replicate has its own true value, that is subtracted."
+        * bool(rows["truth"].isna().any())
         + shown_of(len(shown), len(rows), "sets of intervals")
     )
     yield Plot("zip", _TITLE, caption, figure)
@@ -75,16 +77,24 @@ def _title(population: str, row: Row) -> str:
     lacking = row["failed"] + max(row["estimates"] - row["intervals"], 0)
     lines = [
         population,
-        f"n = {row['n']:,}, {row['procedure']}",
+        joined(at_size(row["n"]), row["procedure"]),
         f"{row['estimand']}: {coverage}" + (f"; {lacking:,} failed" if lacking else ""),
     ]
     return "\n".join(map(printable, lines))
 
 
+def _drawn_truth(estimates: Estimates) -> float:
+    """Where each replicate has its own, intervals are drawn as distances from that."""
+    return 0.0 if np.isnan(estimates.truth) else estimates.truth
+
+
 def ranked_intervals(estimates: Estimates) -> tuple[Floats, Floats]:
     """Limits, from the interval that covers most easily to the one that misses by most."""
-    rows, truth = estimates.has_interval, estimates.truth
-    lower, upper, centre = estimates.lower[rows], estimates.upper[rows], estimates.values[rows]
+    rows, truth = estimates.has_interval, _drawn_truth(estimates)
+    shift = estimates.truths - truth
+    lower, upper, centre = (
+        (each - shift)[rows] for each in (estimates.lower, estimates.upper, estimates.values)
+    )
     with np.errstate(all="ignore"):
         centre = np.where(np.isnan(centre), (lower + upper) / 2, centre)
         # Against the arm that points at the truth, so that lopsided intervals rank rightly too.
@@ -97,7 +107,7 @@ def ranked_intervals(estimates: Estimates) -> tuple[Floats, Floats]:
 def _draw(axes: Axes, estimates: Estimates) -> tuple[float, float]:
     """Returns the stretch of the axis that the intervals need."""
     lower, upper = ranked_intervals(estimates)
-    truth, count = estimates.truth, lower.size
+    truth, count = _drawn_truth(estimates), lower.size
     covering = np.count_nonzero((lower <= truth) & (truth <= upper))
     # A few vast intervals must not squeeze the rest into a line.
     limits = np.r_[lower, upper, truth]
@@ -114,7 +124,8 @@ def _draw(axes: Axes, estimates: Estimates) -> tuple[float, float]:
             width = np.clip(110 * len(all_ranks) / count / len(ranks), 0.3, 2.0)
             axes.hlines(centiles, left, right, colors=colour, linewidth=width)
     axes.axvline(truth, color="black", linewidth=0.7)
-    axes.axhline(95, **GUIDE | {"zorder": 3})
-    axes.set(ylim=(0, 101), yticks=[0, 50, 95])
+    level = 100 * estimates.confidence
+    axes.axhline(level, **GUIDE | {"zorder": 3})
+    axes.set(ylim=(0, 101), yticks=sorted({0, 50, level}))
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return low, high

@@ -14,7 +14,7 @@ import pandas as pd
 from simstudy.analysis._frames._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
 from simstudy.analysis._frames._measuring import measure_study
 from simstudy.analysis._measures import holm
-from simstudy.study import Results, StudyError, open_results
+from simstudy.study import Population, Procedure, Results, StudyError, open_results
 
 Folder = str | os.PathLike[str]
 Levels = float | Iterable[float]
@@ -43,16 +43,40 @@ class Analysis:
         rows = self.frames["summary"]
         return rows[rows["procedure"].isin(rows["procedure"][rows["pvalue_kind"].notna()])]
 
-    def with_factors(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Put each factor of a grid in a column after the population."""
+    @cached_property
+    def nulls_known(self) -> bool:
+        """Whether the config says which populations are null, so that a rate is size or power."""
         populations = self.results.populations
-        names = dict.fromkeys(name for each in populations.values() for name in each.factors)
+        return not all(each.under_null for each in populations.values()) or all(
+            populations[name].marked for name in self.tests["population"].unique()
+        )
+
+    @property
+    def size_word(self) -> str:
+        return "Size" if self.nulls_known else "Rejected"
+
+    def procedure_of(self, name: str) -> str:
+        """The procedure that a row belongs to, which for PROCEDURE:TEST is the first part."""
+        while name not in self.results.procedures and ":" in name:
+            name = name.rpartition(":")[0]
+        return name
+
+    def with_factors(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Put each factor of a grid in a column after the population or the procedure."""
         frame = frame.reset_index(drop=True)
-        for position, name in enumerate(names, 1):
-            values = [populations[each].factors.get(name) for each in frame["population"]]
-            while name in frame:
-                name = f"factor_{name}"
-            frame.insert(position, name, pd.Series(values))
+        own = {name: self.procedure_of(name) for name in frame["procedure"].unique()}
+        sides: list[tuple[str, Mapping[str, Population | Procedure], list[str]]] = [
+            ("population", self.results.populations, frame["population"].tolist()),
+            ("procedure", self.results.procedures, [own[name] for name in frame["procedure"]]),
+        ]
+        for key, entries, names in sides:
+            levels = {name: each.factors for name, each in entries.items()}
+            factors = dict.fromkeys(factor for each in levels.values() for factor in each)
+            for position, factor in enumerate(factors, list(frame).index(key) + 1):
+                values = [levels[name].get(factor) for name in names]
+                while factor in frame:
+                    factor = f"factor_{factor}"
+                frame.insert(position, factor, pd.Series(values))
         return frame
 
 

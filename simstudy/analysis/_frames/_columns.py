@@ -21,8 +21,10 @@ COLUMNS = {
     "estimates": (
         *KEYS,
         *("estimand", "truth", *_with_se("bias", "empirical_se", "model_se", "rmse", "coverage")),
-        *("estimates", "intervals", "failed"),
+        *("estimates", "intervals", "failed", "confidence", "relabelled"),
     ),
     "outputs": (*KEYS, "output", *_with_se("mean", "sd"), "values", "failed"),
+    "texts": (*KEYS, "output", "value", "count", *_with_se("share"), "failed"),
+    "times": (*KEYS, "seconds"),
     "failures": (*KEYS, "status", "message", "count", "first_replicate"),
 }

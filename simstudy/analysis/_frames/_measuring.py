@@ -1,12 +1,14 @@
 """Walk through a study one cell at a time, and keep only rows of measures."""
 
-from collections.abc import Mapping
-from itertools import combinations
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
-from simstudy.analysis._frames._cell import Trial, load_cell
+from simstudy.analysis._frames._cell import NO_PVALUE, Trial, load_cell
 from simstudy.analysis._frames._columns import COLUMNS
 from simstudy.analysis._frames._size_sources import Key, size_sources
 from simstudy.analysis._measures import (
@@ -15,7 +17,6 @@ from simstudy.analysis._measures import (
     AdjustedPower,
     Adjustment,
     Measure,
-    PValues,
     Scores,
     adjusted_power,
     adjustment_from,
@@ -29,6 +30,9 @@ from simstudy.study import Cell, Results
 
 Row = dict[str, Any]
 
+_MOST_PAIRED = 24
+_MOST_TEXTS = 20
+
 
 def measure_study(results: Results, levels: tuple[float, ...]) -> dict[str, list[Row]]:
     """The rows of each frame in COLUMNS, in the order of the study's cells."""
@@ -40,6 +44,22 @@ def measure_study(results: Results, levels: tuple[float, ...]) -> dict[str, list
     for rows in walk.rows.values():
         rows.sort(key=lambda row: position[row["population"], row["n"]])
     return walk.rows
+
+
+def _pairs(names: Iterable[str], trials: Mapping[str, Trial]) -> Iterator[tuple[str, str]]:
+    """All pairs of a few, or each of many with the first. Entries of vectors meet their like."""
+    rivals: dict[str, list[str]] = {}
+    for name in names:
+        test = trials[name].test
+        rivals.setdefault(test if "[" in test or test.isdigit() else "", []).append(name)
+    for own in rivals.values():
+        yield from combinations(own, 2) if len(own) <= _MOST_PAIRED else product(own[:1], own[1:])
+
+
+def _commonest(texts: list[str]) -> list[tuple[str, int]]:
+    counts = sorted(Counter(texts).items(), key=lambda each: (-each[1], each[0]))
+    rest = sum(count for _, count in counts[_MOST_TEXTS:])
+    return counts[:_MOST_TEXTS] + [("(other values)", rest)] * bool(rest)
 
 
 class _Walk:
@@ -66,7 +86,7 @@ class _Walk:
                 self._add("rejections", cell, name, trials[name], level=level, **rate)
             self._compare(cell, trials, scores, measure="rejection_rate", level=level)
             if self.is_null(cell):
-                self._remember_sizes(cell, tests, level)
+                self._remember_sizes(cell, trials, level)
             else:
                 self._power(cell, trials, scores, level)
         self._compare_estimates(cell, trials)
@@ -84,9 +104,13 @@ class _Walk:
             self._add(frame, cell, name, trial, **values)
 
         outcomes, p = trial.outcomes, trial.pvalues
-        missing = max(self.results.wanted(cell, name) - trial.stored, 0)
+        missing = max(self.results.wanted(cell, trial.procedure) - trial.stored, 0)
         add("counts", warned=outcomes.warned, missing=missing, pvalue_kind=p and p.kind)
+        if not math.isnan(trial.seconds):
+            add("times", seconds=trial.seconds)
         for each in outcomes.failures:
+            if trial.test and each.status != NO_PVALUE:
+                continue  # the procedure's own row has it
             first = {"count": each.count, "first_replicate": each.replicate}
             add("failures", status=each.status, message=each.message, **first)
         if p is not None and self.is_null(cell):
@@ -104,12 +128,29 @@ class _Walk:
                 found = mean(finite).columns("mean") | standard_deviation(finite).columns("sd")
                 failed = trial.stored - finite.size
                 add("outputs", output=output, values=finite.size, failed=failed, **found)
+        for output, texts in outcomes.texts.items():
+            given = [text for text in texts if text is not None]
+            for value, count in _commonest(given):
+                share = Measure(
+                    rate := count / len(given), math.sqrt(rate * (1 - rate) / len(given))
+                )
+                found = {
+                    "count": count,
+                    "failed": trial.stored - len(given),
+                    **share.columns("share"),
+                }
+                add("texts", output=output, value=value, **found)
 
-    def _remember_sizes(self, cell: Cell, tests: Mapping[str, PValues], level: float) -> None:
-        wanted = {key: p for name, p in tests.items() if (key := (*cell.key, name)) in self._wanted}
+    def _remember_sizes(self, cell: Cell, trials: Mapping[str, Trial], level: float) -> None:
+        wanted = {
+            (*cell.key, name): trial.pvalues
+            for name, trial in trials.items()
+            if trial.pvalues is not None and (*cell.key, trial.procedure) in self._wanted
+        }
         for key, p in wanted.items():
             self._adjustments[key, level] = adjustment_from(p, level)
-        for a, b in combinations(wanted, 2):
+        for pair in _pairs([key[2] for key in wanted], trials):
+            a, b = ((*cell.key, name) for name in pair)
             self._covariances[frozenset((a, b)), level] = size_covariance(
                 wanted[a], self._adjustments[a, level], wanted[b], self._adjustments[b, level]
             )
@@ -120,7 +161,7 @@ class _Walk:
         adjusted: dict[str, tuple[Key, AdjustedPower]] = {}
         for name, rejected in scores.items():
             found: Row = {"level": level, **rejected.measure().columns("power")}
-            null = (self._sources.get((*cell.key, name), ""), cell.n, name)
+            null = (self._sources.get((*cell.key, trials[name].procedure), ""), cell.n, name)
             adjustment, p = self._adjustments.get((null, level)), trials[name].pvalues
             if adjustment is not None and p is not None:
                 power = adjusted_power(p, adjustment)
@@ -128,7 +169,7 @@ class _Walk:
                 found |= {"size_from": null[0], **adjustment.size.columns("size")}
                 found |= power.measure().columns("adjusted_power")
             self._add("power", cell, name, trials[name], **found)
-        for first, later in combinations(adjusted, 2):
+        for first, later in _pairs(adjusted, trials):
             (null_a, a), (null_b, b) = adjusted[later], adjusted[first]
             covariance = self._covariances.get((frozenset((null_a, null_b)), level), 0.0)
             pairs = a.scores.minus(b.scores).values.size
@@ -136,7 +177,7 @@ class _Walk:
             self._add_difference(cell, trials, later, first, a.minus(b, covariance), pairs, what)
 
     def _compare_estimates(self, cell: Cell, trials: Mapping[str, Trial]) -> None:
-        for estimand in self.results.populations[cell.population].truth:
+        for estimand in dict.fromkeys(name for each in trials.values() for name in each.estimates):
             rivals = {
                 k: t.estimates[estimand] for k, t in trials.items() if estimand in t.estimates
             }
@@ -151,7 +192,7 @@ class _Walk:
     def _compare(
         self, cell: Cell, trials: Mapping[str, Trial], scores: Mapping[str, Scores], **what: Any
     ) -> None:
-        for first, later in combinations(scores, 2):
+        for first, later in _pairs(scores, trials):
             apart = scores[later].minus(scores[first])
             pairs = apart.values.size
             self._add_difference(cell, trials, later, first, apart.measure(), pairs, what)

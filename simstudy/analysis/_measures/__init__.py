@@ -1,6 +1,7 @@
 """Measures of plain arrays, each with its Monte Carlo error."""
 
-from simstudy.analysis._measures._estimates import SUFFIXES, Estimates, read_estimates
+from simstudy.analysis._measures._components import SUFFIXES
+from simstudy.analysis._measures._estimates import Estimates, read_estimates
 from simstudy.analysis._measures._montecarlo import (
     Z95,
     Floats,

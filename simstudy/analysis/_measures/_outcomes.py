@@ -1,7 +1,7 @@
 """What one procedure gave in one cell, as plain arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Outcomes:
     replicates: Indices
     outputs: Mapping[str, Floats]
     failures: tuple[Failure, ...] = ()
+    truths: Mapping[str, Floats] = field(default_factory=dict)
+    """The true values that are each replicate's own."""
+    texts: Mapping[str, Sequence[str | None]] = field(default_factory=dict)
 
     def column(self, name: str) -> Floats:
         found = self.outputs.get(name)

@@ -13,9 +13,21 @@ def caveats(analysis: Analysis) -> Iterator[str]:
     yield from _unusable_estimates(analysis)
     yield from _misspelt(analysis)
     yield from _left_over(analysis.results)
-    runs = analysis.results.provenance["runs"]
-    if edited := runs and runs[-1].get("edited"):
-        yield f"Some rows were stored before the latest edit of {listed(edited)}."
+    yield from _unusable_pvalues(analysis)
+    latest = (run for job in analysis.results.jobs for run in job.provenance["runs"][-1:])
+    if edited := list(dict.fromkeys(name for run in latest for name in run.get("edited", ()))):
+        yield (
+            f"Some rows were stored before the latest edit of {listed(edited)}. Run the study with "
+            "redo=[NAME] to compute them again, or accept=[NAME] if the results are the same."
+        )
+
+
+def _unusable_pvalues(analysis: Analysis) -> Iterator[str]:
+    rows = analysis.frames["failures"]
+    rows = rows[~rows["procedure"].isin(list(analysis.results.procedures))]
+    if not rows.empty:
+        names = listed(list(rows["procedure"].unique()))
+        yield f"{rows['count'].sum():,} p-values of {names} are absent, NaN or outside [0, 1]."
 
 
 def _unusable_estimates(analysis: Analysis) -> Iterator[str]:
@@ -32,12 +44,23 @@ def _unusable_estimates(analysis: Analysis) -> Iterator[str]:
 
 def _misspelt(analysis: Analysis) -> Iterator[str]:
     # A function's own `truth` may hold more than is estimated; a config's should not.
-    entries = (analysis.results.config.get("populations") or {}).values()
-    stated = dict.fromkeys(name for entry in entries if entry for name in entry.get("truth") or ())
-    estimated = set(analysis.frames["estimates"]["estimand"])
+    counts, populations = analysis.frames["counts"], analysis.results.populations
+    begun = {populations[name].group for name in counts["population"][counts["done"] > 0].unique()}
+    entries = (analysis.results.config.get("populations") or {}).items()
+    truths = (entry.get("truth") for group, entry in entries if entry and group in begun)
+    stated = dict.fromkeys(name for truth in truths if isinstance(truth, dict) for name in truth)
+    estimands = analysis.frames["estimates"]["estimand"].unique()
+    estimated = {*estimands, *(name.partition("[")[0] for name in estimands)}
     if unused := [str(name) for name in stated if name not in estimated]:
         yield f"The config has a true value for {listed(unused)}, but no output has that name."
     outputs = analysis.frames["outputs"]
+    wholes = {name.partition("[")[0] for name in estimands if "[" in name}
+    if lacking := [
+        name
+        for name in outputs["output"].unique()
+        if name.endswith("]") and name.partition("[")[0] in wholes
+    ]:
+        yield f"There is no true value for {listed(lacking)}, though there is for other entries."
     if analysis.tests.empty:
         for name in outputs["output"][outputs["output"].isin(_MEANT_AS_PVALUE)].unique():
             yield f"The output {name} is not read as a p-value; for that, call it pvalue."
@@ -53,7 +76,7 @@ def _left_over(results: Results) -> Iterator[str]:
     names = [
         *(name for name in results.populations if name not in populations),
         *(name for name in results.procedures if name not in procedures),
-        *(f"n = {n:,}" for n in sorted(sizes)),
+        *(f"n = {n:,}" for n in sorted(sizes) if n),
     ]
     yield (
         "The report includes results that only an earlier run asked for"

@@ -9,7 +9,9 @@ from simstudy.analysis._report._caveats import caveats
 from simstudy.analysis._tables import (
     MOST_NAMED,
     Row,
+    at_size,
     counted,
+    joined,
     level_text,
     listed,
     percent,
@@ -21,10 +23,11 @@ from simstudy.analysis._tables import (
 
 def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
     counts = analysis.frames["counts"]
+    counts = counts[counts["procedure"].isin(list(analysis.results.procedures))]
     if not (counts["done"].any() or counts["failed"].any()):
         return ["No replicate is stored yet. The study's command computes them."]
     sentences = [
-        *_unfinished(analysis),
+        *_unfinished(counts),
         *(_published(analysis) if against_published else ()),
         *_power(analysis),
         *_calibration(analysis, by_procedure=not against_published),
@@ -35,8 +38,7 @@ def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
     return [printable(sentence) for sentence in sentences]
 
 
-def _unfinished(analysis: Analysis) -> Iterator[str]:
-    counts = analysis.frames["counts"]
+def _unfinished(counts: pd.DataFrame) -> Iterator[str]:
     if missing := int(counts["missing"].sum()):
         planned = missing + int(counts["done"].sum() + counts["failed"].sum())
         yield (
@@ -73,6 +75,14 @@ def _published(analysis: Analysis) -> Iterator[str]:
 def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
     rows = analysis.tests.dropna(subset="ad_pvalue")
     if rows.empty:
+        return
+    if not analysis.nulls_known:
+        yield f"A {level_text(analysis.level)} test rejects {_span(rows, 'rejection_rate')}."
+        yield (
+            "The config does not say which populations are null, so these are plain rejection "
+            "rates. Mark them with `under_null: true` or `false`, or in a grid with the null's "
+            "levels, as in `under_null: {shift: 0}`."
+        )
         return
     yield (
         f"Under the null, uniformity of the p-values is rejected in "
@@ -123,8 +133,9 @@ def _power(analysis: Analysis) -> Iterator[str]:
 
 def _coverage(analysis: Analysis) -> Iterator[str]:
     rows = analysis.frames["estimates"].dropna(subset="coverage")
-    if not rows.empty:
-        yield f"95% intervals cover the true value in {_span(rows, 'coverage', lead='')}."
+    for level in rows["confidence"].unique():
+        span = _span(rows[rows["confidence"] == level], "coverage", lead="")
+        yield f"{level_text(level)} intervals cover the true value in {span}."
 
 
 def _failures(counts: pd.DataFrame) -> str:
@@ -153,5 +164,4 @@ def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "fro
 
 
 def _place(row: Row) -> str:
-    estimand = f"{row['estimand']}, " if "estimand" in row else ""
-    return f"{estimand}{row['procedure']}, {row['population']}, n = {row['n']:,}"
+    return joined(row.get("estimand", ""), row["procedure"], row["population"], at_size(row["n"]))

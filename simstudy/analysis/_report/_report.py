@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock
@@ -28,7 +28,12 @@ class Report:
 
     page: Path
     findings: Sequence[str]
-    leading_tables: Sequence[Table]
+    leading_tables: Sequence[Table] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        from simstudy.analysis._report._page import excerpt
+
+        return excerpt(self.page, self.findings, self.leading_tables)
 
 
 def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:

@@ -17,6 +17,8 @@ def all_tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
         _other_tables.estimates_table(analysis),
         _other_tables.differences_table(analysis),
         _other_tables.outputs_table(analysis),
+        _other_tables.texts_table(analysis),
+        _other_tables.times_table(analysis),
         _other_tables.failures_table(analysis),
     ]
     tables = {table.name: table for table in candidates if table.sections}
@@ -25,5 +27,5 @@ def all_tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
     else:
         names = [name for name in ("size", "size-other", "power") if name in tables]
     if not names:
-        names = [name for name in tables if name in ("estimates", "outputs")][:1]
+        names = [name for name in tables if name in ("estimates", "outputs", "texts")][:1]
     return [tables.pop(name) for name in names], list(tables.values())

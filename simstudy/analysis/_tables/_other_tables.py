@@ -1,5 +1,7 @@
 """Tables of estimates, paired differences, other outputs and failures."""
 
+import pandas as pd
+
 from simstudy.analysis._frames import Analysis
 from simstudy.analysis._tables._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
 from simstudy.analysis._tables._table import (
@@ -11,6 +13,7 @@ from simstudy.analysis._tables._table import (
     measured,
     plain,
     records,
+    size_text,
 )
 
 _PERFORMANCE = {
@@ -41,25 +44,40 @@ def estimates_table(analysis: Analysis) -> Table:
     def cells(row: Row) -> list[str]:
         lacking = row["estimates"] - row["intervals"] if row["intervals"] else 0
         failed = f"{row['failed']:,}" + (f" + {lacking:,}" if lacking > 0 else "")
-        return [f"{row['n']:,}", row["procedure"], *(number(row, name) for name in shown), failed]
+        return [
+            size_text(row["n"]),
+            row["procedure"],
+            *(number(row, name) for name in shown),
+            failed,
+        ]
 
-    notes = [BRACKETS]
+    def heading(row: Row) -> str:
+        truth: str = (
+            "against each replicate's own truth"
+            if pd.isna(row["truth"])
+            else f"= {plain(row['truth'])}"
+        )
+        level = f", {level_text(row['confidence'])} intervals" if len(levels) > 1 else ""
+        return f"{row['population']}: {row['estimand']} {truth}{level}"
+
+    notes, levels = [BRACKETS], frame["confidence"][frame["intervals"] > 0].unique()
+    if len(levels) == 1:
+        notes.append(f"Coverage is of {level_text(levels[0])} intervals.")
     if "model_se" in shown:
         notes.append("Model SE is the root mean square of the procedure's own standard errors.")
     if ((frame["intervals"] > 0) & (frame["intervals"] < frame["estimates"])).any():
         notes.append("Under Failed, + counts estimates with no interval, which coverage omits.")
-    if frame["estimand"].eq("weight_1").any():
-        notes.append("Components of one family are matched to the nearest true ones in each fit.")
+    if frame["relabelled"].any():
+        notes.append(
+            "The outputs are taken for a mixture's, whose components are matched to the nearest "
+            "true ones in each fit; `relabel: false` turns that off."
+        )
     return Table(
         "estimates",
         "Estimates against the true values",
         notes,
         [SIZE, PROCEDURE, *map(Column, shown.values()), FAILED],
-        in_sections(
-            records(frame),
-            lambda row: f"{row['population']}: {row['estimand']} = {plain(row['truth'])}",
-            cells,
-        ),
+        in_sections(records(frame), heading, cells),
         frame,
     )
 
@@ -67,7 +85,9 @@ def estimates_table(analysis: Analysis) -> Table:
 def differences_table(analysis: Analysis) -> Table:
     frame = analysis.frames["differences"]
     main = frame[frame["level"].isna() | (frame["level"] == analysis.level)]
-    first = main.groupby(["population", "n"], sort=False)["minus"].transform("first")
+    first = main.groupby(["population", "n", "measure", "estimand"], sort=False, dropna=False)[
+        "minus"
+    ].transform("first")
 
     def heading(row: Row) -> str:
         return f"{row['population']}: {_MEASURE_NAMES[row['measure']].format(row['estimand'])}"
@@ -79,11 +99,11 @@ def differences_table(analysis: Analysis) -> Table:
             else rate(analysis, row, "difference")
         )
         pair = f"{row['procedure']} − {row['minus']}"
-        return [f"{row['n']:,}", pair, difference, f"{row['pairs']:,}", f"{row['failed']:,}"]
+        return [size_text(row["n"]), pair, difference, f"{row['pairs']:,}", f"{row['failed']:,}"]
 
     notes = [
         f"Over the samples on which both succeeded; tests are at {level_text(analysis.level)}. "
-        f"{BRACKETS} Each procedure is set against the first; the CSV file has every pair."
+        f"{BRACKETS} Each procedure is set against the first; the CSV file has the other pairs."
     ]
     columns = [SIZE, Column("Procedures", numeric=False), Column("Difference"), Column("Pairs")]
     sections = in_sections(records(main[main["minus"] == first]), heading, cells)
@@ -96,7 +116,7 @@ def outputs_table(analysis: Analysis) -> Table:
 
     def cells(row: Row) -> list[str]:
         numbers = [measured(row[name], row[f"{name}_se"]) for name in ("mean", "sd")]
-        return [f"{row['n']:,}", row["procedure"], *numbers, f"{row['failed']:,}"]
+        return [size_text(row["n"]), row["procedure"], *numbers, f"{row['failed']:,}"]
 
     return Table(
         "outputs",
@@ -108,12 +128,50 @@ def outputs_table(analysis: Analysis) -> Table:
     )
 
 
+def texts_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["texts"]
+
+    def cells(row: Row) -> list[str]:
+        counts = [f"{row['count']:,}", rate(analysis, row, "share"), f"{row['failed']:,}"]
+        return [size_text(row["n"]), row["procedure"], row["value"], *counts]
+
+    return Table(
+        "texts",
+        "Outputs that are text",
+        [f"{BRACKETS} A value that is absent counts as failed."],
+        [SIZE, PROCEDURE, Column("Value", numeric=False), Column("Count"), Column("%"), FAILED],
+        in_sections(records(frame), lambda row: f"{row['population']}: {row['output']}", cells),
+        frame,
+    )
+
+
+def times_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["times"]
+
+    def cells(row: Row) -> list[str]:
+        two_digits = float(f"{1000 * row['seconds']:.2g}")
+        return [size_text(row["n"]), row["procedure"], f"{two_digits:,.10g}"]
+
+    note = (
+        "Wall time on whichever workers ran it, so it differs from run to run. Work that "
+        "procedures share counts for the first of them."
+    )
+    return Table(
+        "times",
+        "Running time of each procedure",
+        [note],
+        [SIZE, PROCEDURE, Column("Milliseconds a replicate")],
+        in_sections(records(frame), lambda row: row["population"], cells),
+        frame,
+    )
+
+
 def failures_table(analysis: Analysis) -> Table:
     frame = analysis.frames["failures"]
 
     def cells(row: Row) -> list[str]:
         counts = [f"{row['count']:,}", str(row["first_replicate"])]
-        return [f"{row['n']:,}", row["procedure"], row["status"], *counts, row["message"]]
+        return [size_text(row["n"]), row["procedure"], row["status"], *counts, row["message"]]
 
     status, message = Column("Status", numeric=False), Column("Message", numeric=False)
     return Table(

@@ -15,14 +15,17 @@ from simstudy.analysis._tables._table import (
     Column,
     Row,
     Table,
+    at_size,
     counted,
     in_sections,
+    joined,
     level_text,
     percent,
     plain,
     printable,
     pvalue_text,
     records,
+    size_text,
     statistic_text,
 )
 
@@ -77,14 +80,17 @@ def paper_table(analysis: Analysis) -> Table:
         ]
 
     order = list(analysis.results.procedures)
-    rows = sorted(records(frame), key=lambda row: (order.index(row["procedure"]), row["n"]))
+    rows = sorted(
+        records(frame),
+        key=lambda row: (order.index(analysis.procedure_of(row["procedure"])), row["n"]),
+    )
     notes = [
         "A² and p test that the p-values are uniform (Anderson–Darling). A² is random, so verdicts "
         "can agree and digits cannot. The published figures name no n, and stand beside each.",
         f"Size is the rejection rate at {level_text(analysis.level)}. {BRACKETS}",
         *_footnotes(analysis, frame),
     ]
-    sections = in_sections(rows, lambda row: f"{row['procedure']}, n = {row['n']:,}", cells)
+    sections = in_sections(rows, lambda row: joined(row["procedure"], at_size(row["n"])), cells)
     return Table("paper", "The published table beside this run", notes, columns, sections, frame)
 
 
@@ -94,14 +100,15 @@ def _bare(value: object) -> str:
 
 
 def size_tables(analysis: Analysis) -> list[Table]:
-    title = f"Size: percentage of samples rejected at {level_text(analysis.level)} under the null"
+    rejected, known = f"of samples rejected at {level_text(analysis.level)}", analysis.nulls_known
+    title = f"Size: percentage {rejected} under the null" if known else f"Percentage {rejected}"
     return [
         _by_sample_size(
             f"size{suffix}",
             title + (", for the other procedures" if suffix else ""),
-            [BRACKETS, _verdict_note(analysis)],
+            [BRACKETS, _verdict_note(analysis)] if known else [BRACKETS],
             frame,
-            lambda row: rate(analysis, row, "rejection_rate") + _verdict(row),
+            lambda row: rate(analysis, row, "rejection_rate") + _verdict(row) * known,
         )
         for suffix, frame in partition(analysis.tests[analysis.tests["under_null"]]).items()
     ]
@@ -109,12 +116,12 @@ def size_tables(analysis: Analysis) -> list[Table]:
 
 def uniformity_table(analysis: Analysis) -> Table:
     frame = analysis.tests[analysis.tests["under_null"]]
-    headings = ("A²", "p", "Holm's p", "Size, %")
+    headings = ("A²", "p", "Holm's p", f"{analysis.size_word}, %")
 
     def cells(row: Row) -> list[str]:
         return [
             row["procedure"],
-            f"{row['n']:,}",
+            size_text(row["n"]),
             _statistic(row),
             pvalue_text(row["ad_pvalue"]),
             pvalue_text(row["ad_pvalue_holm"]) + _verdict(row),
@@ -122,12 +129,13 @@ def uniformity_table(analysis: Analysis) -> Table:
             f"{row['failed']:,}",
         ]
 
-    notes = [f"Size is the rejection rate at {level_text(analysis.level)}. {BRACKETS}"]
+    notes = [f"The last rate is that of rejection at {level_text(analysis.level)}. {BRACKETS}"]
     if frame["pvalue_kind"].isin(["bootstrap", "warp-speed"]).any():
         notes.append("For the test, each bootstrap p-value is spread over the step below it.")
     return Table(
         "uniformity",
-        "Anderson–Darling test that the p-values are uniform under the null",
+        "Anderson–Darling test that the p-values are uniform"
+        + (" under the null" if analysis.nulls_known else ", as they would be under the null"),
         notes + _footnotes(analysis, frame),
         [PROCEDURE, SIZE, *map(Column, headings), FAILED],
         in_sections(_by_procedure(frame), lambda row: row["population"], cells),
@@ -147,7 +155,7 @@ def power_table(analysis: Analysis) -> Table:
 
     def cells(row: Row) -> list[str]:
         rates = [rate(analysis, row, name) for name in measures]
-        return [f"{row['n']:,}", row["procedure"], *rates, f"{row['failed']:,}"]
+        return [size_text(row["n"]), row["procedure"], *rates, f"{row['failed']:,}"]
 
     notes = [BRACKETS, _adjustment_note(analysis)]
     if frame["size_from"].isna().any():
@@ -186,7 +194,12 @@ def levels_table(analysis: Analysis) -> Table:
         in_sections(
             merged.values(),
             lambda row: row["population"] + ("" if row["under_null"] else " (alternative)"),
-            lambda r: [r["procedure"], f"{r['n']:,}", *(r[a] for a in levels), f"{r['failed']:,}"],
+            lambda r: [
+                r["procedure"],
+                size_text(r["n"]),
+                *(r[a] for a in levels),
+                f"{r['failed']:,}",
+            ],
         ),
         frame,
     )
@@ -209,10 +222,10 @@ def _by_sample_size(
         line["failed"] += row["failed"]
 
     def cells(row: Row) -> list[str]:
-        middle = [row.get(n, "") for n in sizes] if across else [f"{row['n']:,}", row[row["n"]]]
+        middle = [row.get(n, "") for n in sizes] if across else [size_text(row["n"]), row[row["n"]]]
         return [row[inner], *middle, f"{row['failed']:,}"]
 
-    middle = [Column(f"{n:,}", "Sample size") for n in sizes] if across else [SIZE, Column("%")]
+    middle = [Column(size_text(n), "Sample size") for n in sizes] if across else [SIZE, Column("%")]
     sections = in_sections(merged.values(), lambda row: row[outer], cells)
     failed = Column("Failed", optional=not frame["failed"].any())
     return Table(

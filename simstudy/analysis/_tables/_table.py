@@ -103,6 +103,19 @@ def level_text(level: float) -> str:
     return f"{100 * level:.6g}%"
 
 
+def size_text(n: int) -> str:
+    return f"{n:,}" if n else NOTHING
+
+
+def at_size(n: int) -> str:
+    """Empty for a population that takes no n."""
+    return f"n = {n:,}" if n else ""
+
+
+def joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

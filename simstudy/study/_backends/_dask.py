@@ -1,6 +1,8 @@
 """Workers of a Dask scheduler. They are sent users' files and send back rows, so share no disk."""
 
 import logging
+import multiprocessing
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -12,14 +14,16 @@ from simstudy.study._backends._extras import import_extra
 from simstudy.study._design import Code, Design
 from simstudy.study._errors import StudyError, describe
 from simstudy.study._run import Collect, Pool
-from simstudy.study._worker import Kit, Parcel, Piece, Task, work
+from simstudy.study._worker import Brief, Child, Piece, Task
+
+_IDLE_SECONDS = 60
 
 
 @contextmanager
 def dask_pool(design: Design, address: str | None, workers: int) -> Iterator[Pool]:
     """Use the scheduler at `address`, or start one on this machine with so many workers."""
     distributed = import_extra("distributed", "dask")
-    parcel = Parcel.of(Kit(design), Code.packed(design.code_folders))
+    brief = Brief.of(design, Code.packed(design.code_folders))
     with ExitStack() as stack:
         scheduler = address or stack.enter_context(
             distributed.LocalCluster(
@@ -37,13 +41,13 @@ def dask_pool(design: Design, address: str | None, workers: int) -> Iterator[Poo
             raise StudyError(
                 f"dask.address: no scheduler answers at {address} ({error})"
             ) from error
-        yield _DaskWorkers(client, parcel, distributed.KilledWorker)
+        yield _DaskWorkers(client, brief, distributed.KilledWorker)
 
 
 class _DaskWorkers:
-    def __init__(self, client: Any, parcel: Parcel, killed: type[Exception]) -> None:
+    def __init__(self, client: Any, brief: Brief, killed: type[Exception]) -> None:
         self._client = client
-        self._parcel = parcel
+        self._brief = brief
         self._killed = killed
         self._running: set[Any] = set()
         self._size, self._counted = 0, -float("inf")
@@ -58,7 +62,7 @@ class _DaskWorkers:
 
     def submit(self, task: Task, finished: Callable[[Collect], None]) -> None:
         # In a partial, or Dask would search the arguments and rebuild their dataclasses.
-        call = partial(work, self._parcel, task)
+        call = partial(_work, self._brief, task)
         try:
             future = self._client.submit(call, pure=False)
         except Exception as error:
@@ -69,7 +73,7 @@ class _DaskWorkers:
     def _collect(self, future: Any) -> list[Piece] | None:
         self._running.discard(future)
         try:
-            pieces: list[Piece] = future.result()
+            pieces: list[Piece] | None = future.result()
         except (self._killed, CancelledError):
             return None
         except StudyError:
@@ -82,6 +86,21 @@ class _DaskWorkers:
         finally:
             future.release()
         return pieces
+
+
+_own = threading.local()
+
+
+def _work(brief: Brief, task: Task) -> list[Piece] | None:
+    """In a child of the Dask worker, so that a replicate that crashes or hangs costs no worker."""
+    if getattr(_own, "label", None) != brief.kit.label:
+        if hasattr(_own, "child"):
+            _own.child.close()
+        # A nanny's workers are daemons, which may have no children; ours end with their parent.
+        multiprocessing.current_process().daemon = False
+        _own.label, _own.child = brief.kit.label, Child(brief, idle_seconds=_IDLE_SECONDS)
+    pieces: list[Piece] | None = _own.child.run(task)
+    return pieces
 
 
 def _gone(error: Exception) -> StudyError:

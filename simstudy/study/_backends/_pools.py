@@ -1,105 +1,66 @@
 """Workers on this machine."""
 
-import ctypes
-import os
-import signal
-import sys
-import threading
-import time
+import queue
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
-
-from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from simstudy.study._design import Code, Design
 from simstudy.study._run import Collect, Pool
-from simstudy.study._worker import ONE_THREAD, Kit, Parcel, Piece, Task, one_thread, work
+from simstudy.study._worker import Brief, Child, Piece, Task, one_worker
 
 
 @contextmanager
 def local_pool(design: Design, workers: int) -> Iterator[Pool]:
     if workers == 1:
-        with one_thread():
-            yield _ThisProcess(Kit(design))
+        with one_worker(design) as run:
+            yield _OneWorker(run)
         return
-    pool = _Processes(Parcel.of(Kit(design), Code(design.code_folders)), workers)
+    pool = _Children(Brief.of(design, Code(design.code_folders)), workers)
     try:
         yield pool
     finally:
         pool.close()
 
 
-class _ThisProcess:
-    def __init__(self, kit: Kit) -> None:
-        self._kit = kit
+class _OneWorker:
+    def __init__(self, run: Callable[[Task], list[Piece] | None]) -> None:
+        self._run = run
 
     def size(self) -> int:
         return 1
 
     def submit(self, task: Task, finished: Callable[[Collect], None]) -> None:
         # Run on collection, so that the task before it has been stored by then.
-        finished(partial(self._kit.run, task))
+        finished(partial(self._run, task))
 
 
-class _Processes:
-    """One of joblib's executors for each worker, as a death fails all that an executor holds."""
+class _Children:
+    """Each has a thread that waits for it, so that one's death or hang is nothing to the others."""
 
-    def __init__(self, parcel: Parcel, workers: int) -> None:
-        self._parcel = parcel
-        self._workers = workers
-        self._all: list[Any] = []
-        self._idle: list[Any] = []
+    def __init__(self, brief: Brief, workers: int) -> None:
+        self._all = [Child(brief) for _ in range(workers)]
+        self._idle: queue.LifoQueue[Child] = queue.LifoQueue()
+        for child in self._all:
+            self._idle.put(child)
+        self._threads = ThreadPoolExecutor(workers)
 
     def size(self) -> int:
-        return self._workers
+        return len(self._all)
 
     def submit(self, task: Task, finished: Callable[[Collect], None]) -> None:
-        executor = self._idle.pop() if self._idle else self._start()
-        try:
-            future = executor.submit(work, self._parcel, task)
-        except BrokenProcessPool:  # it died while idle
-            self._end(executor)
-            self.submit(task, finished)
-        else:
-            future.add_done_callback(lambda _: finished(partial(self._collect, executor, future)))
+        future = self._threads.submit(self._run, task)
+        future.add_done_callback(lambda _: finished(future.result))
 
     def close(self) -> None:
-        for executor in list(self._all):
-            self._end(executor)
+        for child in self._all:
+            child.close()
+        self._threads.shutdown()
 
-    def _start(self) -> Any:
-        self._all.append(
-            ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=ONE_THREAD)
-        )
-        return self._all[-1]
-
-    def _end(self, executor: Any) -> None:
-        self._all.remove(executor)
-        executor.shutdown(kill_workers=True)
-
-    def _collect(self, executor: Any, future: Any) -> list[Piece] | None:
+    def _run(self, task: Task) -> list[Piece] | None:
+        child = self._idle.get()
         try:
-            pieces: list[Piece] = future.result()
-        except BrokenProcessPool:
-            self._end(executor)
-            return None
-        self._idle.append(executor)
-        return pieces
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, however it ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if sys.platform == "linux":
-        # The kernel's way works even while compiled code holds the interpreter.
-        pr_set_pdeathsig = 1
-        ctypes.CDLL(None).prctl(pr_set_pdeathsig, int(signal.SIGKILL))
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+            return child.run(task)
+        finally:
+            self._idle.put(child)

@@ -14,6 +14,10 @@ USABLE = ("ok", "warning")
 """The statuses of rows whose numbers count. Every other status is a failure."""
 
 
+NO_SIZE = 0
+"""The n of a cell whose population takes none."""
+
+
 @dataclass(frozen=True)
 class Procedure:
     """A function, by its dotted name, that turns a sample into named numbers."""
@@ -21,10 +25,20 @@ class Procedure:
     name: str
     target: str
     parameters: dict[str, Any]
+    group: str
+    """Its key in the config, which the procedures of one grid share."""
+    factors: dict[str, Factor] = field(default_factory=dict)
+    stream: str | None = None
+    """Stands for the target in the definition, so that a function can move and keep its numbers."""
+    timeout: float | None = None
+    confidence: float = 0.95
+    own_confidence: float | None = None
+    """The level of the limits that it returns, if it has a parameter that says so."""
+    relabel: bool = True
 
     @property
     def definition(self) -> dict[str, Any]:
-        return {"target": self.target, "parameters": self.parameters}
+        return {"target": self.stream or self.target, "parameters": self.parameters}
 
 
 @dataclass(frozen=True)
@@ -35,16 +49,28 @@ class Population:
     target: str
     parameters: dict[str, Any]
     group: str
-    """Its key in the config, which the populations of one grid share."""
     factors: dict[str, Factor] = field(default_factory=dict)
     under_null: bool = True
     size_from: str | None = None
     truth: dict[str, float] = field(default_factory=dict)
     published: dict[str, float] = field(default_factory=dict)
+    marked: bool = False
+    """Whether the config says if it is under the null."""
+    replications: int | None = None
+    stream: str | None = None
+    common_random_numbers: bool = False
+    group_sizes: list[int] | None = None
+    """Passed in place of n, which is then their sum."""
+    fixed: dict[str, Any] | None = None
+    """The definition of what is drawn once a cell."""
+    fixed_target: str | None = None
 
     @property
     def definition(self) -> dict[str, Any]:
-        return {"target": self.target, "parameters": self.parameters}
+        # A key that is not used stays out, since it would change the streams of stored studies.
+        optional = ("common_random_numbers", "group_sizes", "fixed")
+        used = {key: value for key in optional if (value := getattr(self, key))}
+        return {"target": self.stream or self.target, "parameters": self.parameters} | used
 
 
 @dataclass(frozen=True)
@@ -58,6 +84,9 @@ class Cell:
     @property
     def key(self) -> tuple[str, int]:
         return self.population, self.n
+
+    def __str__(self) -> str:
+        return self.population + (f" at n = {self.n}" if self.n else "")
 
 
 @dataclass(frozen=True)
@@ -74,6 +103,15 @@ class Design:
     """By target."""
     code_folders: tuple[Path, ...]
     config: dict[str, Any]
+    timeout: float | None = None
+    """For drawing a sample. Each procedure has its own."""
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Hashes of the code that each `populations.GROUP` and `procedures.NAME` reaches, by name."""
+    fingerprints: dict[str, str] = field(default_factory=dict)
+    """One hash for each target, as format 1 has it."""
+
+    def replications_of(self, cell: Cell) -> int:
+        return self.populations[cell.population].replications or self.replications
 
 
 def canonical(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Expand a population's `grid` into one population for each combination of its factors."""
+"""Expand the `grid` of a population or procedure into one entry for each of its rows."""
 
 import itertools
 import json
@@ -8,69 +8,95 @@ from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
 from simstudy.study._design._design import KEY_COLUMNS, Factor, canonical
-from simstudy.study._design._values import mapping
 from simstudy.study._errors import StudyError, suggest
 
 MAX_CELLS = 200_000
 
+Levels = dict[str, Any]
+
 
 class GridPoint(NamedTuple):
-    name: str
+    group: str
     entry: dict[str, Any]
-    factors: dict[str, Factor]
+    levels: Levels
+
+    @property
+    def name(self) -> str:
+        # Sorted, so that reordering the grid's lines does not make new populations.
+        parts = ", ".join(f"{name}={_label(self.levels[name])}" for name in sorted(self.levels))
+        return f"{self.group}({parts})" if parts else self.group
+
+    @property
+    def factors(self) -> dict[str, Factor]:
+        return {
+            name: _label(level) if isinstance(level, list | dict) else level
+            for name, level in self.levels.items()
+        }
+
+    def at(self, levels: Levels) -> "GridPoint":
+        return self._replace(levels=self.levels | levels)
 
 
-def expand(group: str, entry: dict[str, Any], accepted: Container[str]) -> Iterator[GridPoint]:
-    """`accepted` holds the names of the parameters of the population's function."""
-    entry = dict(entry)
-    key = f"populations.{group}"
-    grid = mapping(entry.pop("grid", None), f"{key}.grid")
-    if not grid:
-        yield GridPoint(group, entry, {})
-        return
-    _check_levels(grid, f"{key}.grid")
+def expand(
+    kind: str, group: str, entry: dict[str, Any], accepted: Container[str]
+) -> list[GridPoint]:
+    """`accepted` holds the names of the function's parameters.
+
+    A population's `n` may be among the levels. It goes into the entry, and is no factor.
+    """
+    entry, key = dict(entry), f"{kind}.{group}"
+    rows = _rows(entry.pop("grid", None), f"{key}.grid", kind)
+    if not rows:
+        return [GridPoint(group, entry, {})]
+    everywhere = [name for name in rows[0] if all(name in row for row in rows)]
     quoted = set(_references(entry))
-    for wrong in sorted(quoted - set(grid)):
+    for wrong in sorted(quoted - set(everywhere)):
         if re.fullmatch(r"[^\W\d]\w*", wrong):
-            raise StudyError(f"{key}: ${wrong} is not a factor of the grid; {suggest(wrong, grid)}")
-    passed = [
-        name for name in grid if name not in quoted or (name in accepted and name not in entry)
+            advice = suggest(wrong, everywhere)
+            raise StudyError(f"{key}: ${wrong} is not a factor of the grid; {advice}")
+    for name in everywhere:
+        if name in entry and name not in _references(entry[name]):
+            raise StudyError(f"{key}.{name}: is also in the grid; keep one of the two")
+    only_quoted = {name for name in quoted - {"n"} if name not in accepted or name in entry}
+    return [
+        GridPoint(
+            group,
+            _fill(entry, row) | {name: row[name] for name in row if name not in only_quoted},
+            {name: level for name, level in row.items() if name != "n"},
+        )
+        for row in rows
     ]
-    if twice := [name for name in grid if name in entry and name not in _references(entry[name])]:
-        raise StudyError(f"{key}.{twice[0]}: is also in the grid; keep one of the two")
-    null_levels = _null_levels(entry.get("under_null"), grid, f"{key}.under_null")
-    for combination in itertools.product(*grid.values()):
-        levels = dict(zip(grid, combination, strict=True))
-        point = _fill(entry, levels) | {name: levels[name] for name in passed}
-        if null_levels:
-            point["under_null"] = levels | null_levels == levels
-            if not point["under_null"]:
-                point.setdefault("size_from", _name(group, levels | null_levels))
-        factors = {name: _as_column(level) for name, level in levels.items()}
-        yield GridPoint(_name(group, levels), point, factors)
 
 
-def _check_levels(grid: dict[str, Any], key: str) -> None:
+def _rows(grid: Any, key: str, kind: str) -> list[Levels]:
+    if grid is None or grid == {}:
+        return []
+    if isinstance(grid, dict):
+        rows = _crossed(grid, key, kind)
+    elif isinstance(grid, list) and grid and all(isinstance(row, dict) for row in grid):
+        rows = grid
+        if len(set(map(canonical, rows))) < len(rows):
+            raise StudyError(f"{key}: lists a row twice")
+    else:
+        raise StudyError(
+            f"{key}: must be lists to cross, as in {{a: [1, 2]}}, or rows, as in "
+            f"[{{a: 1, b: 2}}, {{a: 3, b: 5}}], not {grid!r}"
+        )
+    taken = {*KEY_COLUMNS, "statistic", "pvalue"} - ({"n"} if kind == "populations" else set())
+    for name in taken & {name for row in rows for name in row}:
+        raise StudyError(f"{key}.{name}: the results have a column of that name; use another")
+    return rows
+
+
+def _crossed(grid: dict[str, Any], key: str, kind: str) -> list[Levels]:
     for name, levels in grid.items():
-        if name in (*KEY_COLUMNS, "statistic", "pvalue"):
-            raise StudyError(f"{key}.{name}: the results have a column of that name; use another")
         if not isinstance(levels, list) or not levels:
             raise StudyError(f"{key}.{name}: must be a list of values, not {levels!r}")
         if len(set(map(_label, levels))) < len(levels):
             raise StudyError(f"{key}.{name}: lists a value twice")
     if (size := math.prod(map(len, grid.values()))) > MAX_CELLS:
-        raise StudyError(f"{key}: makes {size:,} populations; a study can have {MAX_CELLS:,} cells")
-
-
-def _null_levels(under_null: Any, grid: dict[str, Any], key: str) -> dict[str, Any]:
-    if not isinstance(under_null, dict):
-        return {}
-    for name, level in under_null.items():
-        if name not in grid:
-            raise StudyError(f"{key}.{name}: is not a factor of the grid; {suggest(name, grid)}")
-        if level not in grid[name]:
-            raise StudyError(f"{key}.{name}: {level!r} is not one of the grid's {grid[name]}")
-    return under_null
+        raise StudyError(f"{key}: makes {size:,} {kind}; a study can have {MAX_CELLS:,} cells")
+    return [dict(zip(grid, row, strict=True)) for row in itertools.product(*grid.values())]
 
 
 def _references(value: Any) -> Iterator[str]:
@@ -82,7 +108,7 @@ def _references(value: Any) -> Iterator[str]:
         yield value[1:]
 
 
-def _fill(value: Any, levels: dict[str, Any]) -> Any:
+def _fill(value: Any, levels: Levels) -> Any:
     """Put each factor's level in the place of `$factor`."""
     if isinstance(value, dict):
         return {name: _fill(item, levels) for name, item in value.items()}
@@ -93,16 +119,7 @@ def _fill(value: Any, levels: dict[str, Any]) -> Any:
     return value
 
 
-def _name(group: str, levels: dict[str, Any]) -> str:
-    # Sorted, so that reordering the grid's lines does not make new populations.
-    return f"{group}({', '.join(f'{name}={_label(levels[name])}' for name in sorted(levels))})"
-
-
 def _label(level: Any) -> str:
-    if isinstance(level, str):
-        return level
+    if isinstance(level, str) or type(level) is int:
+        return str(level)
     return json.dumps(json.loads(canonical(level)), ensure_ascii=False)
-
-
-def _as_column(level: Any) -> Factor:
-    return _label(level) if isinstance(level, list | dict) else level

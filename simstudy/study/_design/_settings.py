@@ -31,6 +31,7 @@ class Settings:
     backend: str
     shard: tuple[int, int]
     redo: tuple[str, ...]
+    accept: tuple[str, ...]
     give_up_after: int | None
     dry_run: bool
     report: bool
@@ -54,6 +55,7 @@ def read_settings(config: Mapping[str, Any], name: str) -> Settings:
         backend=backend,
         shard=_shard(config.get("shard")),
         redo=tuple(map(str, listed(config.get("redo")))),
+        accept=tuple(map(str, listed(config.get("accept")))),
         give_up_after=None
         if patience is None
         else whole_number(patience, "give_up_after", least=1),

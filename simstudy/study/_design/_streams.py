@@ -12,11 +12,20 @@ from simstudy.study._design._design import Population, Procedure, digest
 
 
 def sample_stream(seed: int, population: Population, n: int) -> "Stream":
-    return Stream(digest("sample", seed, population.definition, n))
+    return Stream(digest("sample", seed, _seeded_by(population), n))
 
 
 def procedure_stream(seed: int, population: Population, n: int, procedure: Procedure) -> "Stream":
-    return Stream(digest("procedure", seed, population.definition, n, procedure.definition))
+    return Stream(digest("procedure", seed, _seeded_by(population), n, procedure.definition))
+
+
+def fixed_stream(seed: int, population: Population, n: int) -> "Stream":
+    return Stream(digest("fixed", seed, population.fixed, population.group_sizes or n))
+
+
+def _seeded_by(population: Population) -> dict[str, Any]:
+    definition = population.definition
+    return {"target": definition["target"]} if population.common_random_numbers else definition
 
 
 class Stream:

@@ -1,11 +1,13 @@
 """Checks of single config values. Each error starts with the value's key."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
+from simstudy.study._design._spread import entry_names, leaves
 from simstudy.study._errors import StudyError, suggest
 
 
@@ -38,6 +40,31 @@ def numbers_by_name(value: Any, key: str) -> dict[str, float]:
         if isinstance(number, bool) or not isinstance(number, int | float):
             raise StudyError(f"{key}.{name}: must be a number, not {number!r}")
     return {name: float(number) for name, number in mapping(value, key).items()}
+
+
+def true_values(value: Any, key: str) -> dict[str, float]:
+    """Lists and mappings spread as outputs do."""
+    found: dict[str, Any] = {}
+    for estimand, given in mapping(value, key).items():
+        for name, part in leaves(estimand, given):
+            entries = np.array(part, dtype=object)
+            names = entry_names(name, entries.shape) if entries.ndim else [name]
+            found |= dict(zip(names, entries.flat, strict=True))
+    return numbers_by_name(found, key)
+
+
+def fraction(value: Any, key: str, example: str) -> float:
+    if not isinstance(value, float) or not 0 < value < 1:
+        raise StudyError(f"{key}: must lie between 0 and 1, as {example}, not {value!r}")
+    return value
+
+
+def seconds(value: Any, key: str) -> float | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or not value > 0:
+        raise StudyError(f"{key}: must be a number of seconds above 0, or null, not {value!r}")
+    return float(value)
 
 
 def listed(value: Any) -> list[Any]:
@@ -74,3 +101,25 @@ def plain(value: Any, key: str = "") -> Any:
     raise StudyError(
         f"{key}: a {type(value).__name__} cannot be recorded; use numbers, text, lists and mappings"
     )
+
+
+def entries(config: Mapping[str, Any], key: str) -> dict[str, dict[str, Any]]:
+    """The entries under `key`, less those set to null, which is how an inherited one is dropped."""
+    entries = {
+        name: mapping(entry, f"{key}.{name}")
+        for name, entry in mapping(config.get(key), key).items()
+        if entry is not None
+    }
+    if not entries:
+        raise StudyError(f"{key}: the study has none; give at least one, with its `_target_`")
+    for name in entries:
+        if not name or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
+            raise StudyError(f"{key}: the name {name!r} is empty or has a control character")
+    return entries
+
+
+def pinned_stream(own: Mapping[str, Any], key: str) -> str | None:
+    name = own.get("stream")
+    if name is not None and not (isinstance(name, str) and name):
+        raise StudyError(f"{key}.stream: must be a name, such as the former _target_, not {name!r}")
+    return name

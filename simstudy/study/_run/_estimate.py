@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from simstudy.study._design import Cell, Design, Settings, Span
+from simstudy.study._errors import StudyError
 from simstudy.study._run._plan import make_plan
 from simstudy.study._run._runner import SHORTEST_TASK
 from simstudy.study._run._schedule import MOST_ROWS
 from simstudy.study._store import Store, encode
-from simstudy.study._worker import Kit, Piece, Task, one_thread
+from simstudy.study._worker import Kit, Piece, Task, one_worker
 
 _SECONDS_IN_ALL = 5.0
 _SECONDS_A_CELL = 0.15
@@ -30,7 +31,7 @@ class CellEstimate:
 
 def estimate(design: Design, settings: Settings) -> list[CellEstimate]:
     """What each cell still needs. Nothing is written."""
-    inventory = Store(settings.output, design).preview(settings.redo)
+    inventory = Store(settings.output, design).preview(settings)
     missing: dict[Cell, list[Span]] = {cell: [] for cell in design.cells}
     for span in make_plan(design, inventory, settings.shard).spans:
         missing[span.cell].append(span)
@@ -72,31 +73,36 @@ def _try_cells(design: Design, spans: list[Span]) -> dict[Cell, _Trial]:
     """Time one cell of each kind, and then as many others as there is time for."""
     if not spans:
         return {}
-    kit = Kit(design)
-    kit.prepare()
+    Kit(design).prepare()
     firsts = list({_kind(design, span.cell): span for span in reversed(spans)}.values())
     others = [spans[index] for index in np.random.default_rng(0).permutation(len(spans))]
     seconds = min(_SECONDS_A_CELL, max(_SECONDS_IN_ALL / len(spans), 0.02))
     trials: dict[Cell, _Trial] = {}
     began = time.monotonic()
-    with one_thread():
+    with one_worker(design) as run:
         for position, span in enumerate([*firsts, *others]):
             if position >= len(firsts) and time.monotonic() - began > _SECONDS_IN_ALL:
                 break
             if position < len(firsts):  # a first call pays for imports and caches
-                kit.run(Task([span.between(1, 2)], design.populations, 0))
+                run(_task(design, span.between(1, 2), 0))
             if span.cell not in trials:
                 tried = span.between(0, min(len(span), 2000))
-                (piece,) = kit.run(Task([tried], design.populations, seconds))
-                trials[span.cell] = _measure(design, piece)
+                if not (pieces := run(_task(design, tried, seconds))):
+                    raise StudyError(f"the worker died while trying {span.cell}")
+                trials[span.cell] = _measure(design, pieces[0])
     return trials
+
+
+def _task(design: Design, span: Span, seconds: float) -> Task:
+    name = span.cell.population
+    return Task([span], {name: design.populations[name]}, seconds, extras=False)
 
 
 def _measure(design: Design, piece: Piece) -> _Trial:
     cell, all_outcomes = piece.span.cell, piece.outcomes.values()
     population = design.populations[cell.population]
     empty_files = sum(
-        encode("", population, cell.n, name, outcomes.within(range(1))).size
+        encode("", population, cell.n, design.procedures[name], outcomes.within(range(1))).size
         for name, outcomes in piece.outcomes.items()
     )
     numbers = sum(len(outcomes.outputs) for outcomes in all_outcomes) / len(all_outcomes)

@@ -20,7 +20,7 @@ def make_plan(design: Design, inventory: Inventory, shard: tuple[int, int]) -> P
     plan = Plan()
     for position, cell in enumerate(design.cells):
         # Shifted from cell to cell, so that the odd replicates do not all fall to one shard.
-        wanted = share(range(design.replications), shard[0] + position, shard[1])
+        wanted = share(range(design.replications_of(cell)), shard[0] + position, shard[1])
         present: dict[str, list[range]] = {}
         for name in cell.procedures:
             chunks = inventory.of(cell.key, name)

@@ -13,7 +13,7 @@ from simstudy.study._run._pool import Collect, Pool
 from simstudy.study._run._progress import Forecast, Progress
 from simstudy.study._run._schedule import Schedule
 from simstudy.study._store import Store
-from simstudy.study._worker import Outcomes, Piece, Task
+from simstudy.study._worker import CRASHED, Outcomes, Piece, Task
 
 Pair = tuple[Cell, str]
 """A procedure in a cell."""
@@ -115,13 +115,12 @@ class Runner:
         if self._losses > _LOSSES_IN_A_ROW * (self._running + 1):
             cell = task.spans[0].cell
             raise StudyError(
-                f"workers keep dying, last in {cell.population} at n = {cell.n}. If they run out "
+                f"workers keep dying, last in {cell}. If they run out "
                 "of memory, lower n_jobs; n_jobs=1 shows a crash in this process"
             )
         if (row := self._schedule.lose(task.spans)) is None:
             return []
-        trouble = "crashed", "the worker died each time it ran this replicate"
-        outcomes = Outcomes(row.start, row.stop, troubles={row.start: trouble})
+        outcomes = Outcomes(row.start, row.stop, troubles={row.start: CRASHED})
         return [Piece(row, {row.procedures[0]: outcomes})]
 
     def _say_once(self, message: str) -> None:

@@ -2,14 +2,10 @@
 
 from simstudy.study._store._chunks import Chunk, encode
 from simstudy.study._store._manifest import read_manifest
+from simstudy.study._store._opening import load_results, open_results
 from simstudy.study._store._provenance import describe_run
-from simstudy.study._store._results import (
-    Results,
-    Tally,
-    load_results,
-    open_results,
-    read_replicate,
-)
+from simstudy.study._store._reading import Rows
+from simstudy.study._store._results import Results, Tally
 from simstudy.study._store._scan import REPLICATES, Inventory, stored_ranges
 from simstudy.study._store._store import Store
 
@@ -18,6 +14,7 @@ __all__ = [
     "Chunk",
     "Inventory",
     "Results",
+    "Rows",
     "Store",
     "Tally",
     "describe_run",
@@ -25,6 +22,5 @@ __all__ = [
     "load_results",
     "open_results",
     "read_manifest",
-    "read_replicate",
     "stored_ranges",
 ]

@@ -5,15 +5,16 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from simstudy.study._design import Design, Population, Procedure, digest, fingerprint
+from simstudy.study._design import Design, Factor, Population, Procedure, digest
 from simstudy.study._errors import StudyError
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST_FILE = "study.json"
 
 CellKey = tuple[str, int]
+_Record = TypeVar("_Record", Population, Procedure)
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Manifest:
     cells: dict[CellKey, CellEntry]
     code_folders: list[str] = field(default_factory=list)
     fingerprints: dict[str, str] = field(default_factory=dict)
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
     runs: list[dict[str, Any]] = field(default_factory=list)
+    format: int = FORMAT
 
     @classmethod
     def of(cls, design: Design, folder: Path) -> "Manifest":
@@ -50,7 +53,6 @@ class Manifest:
             )
             for cell in design.cells
         }
-        prints = {target: fingerprint(function) for target, function in design.functions.items()}
         return cls(
             name=design.name,
             seed=design.seed,
@@ -63,8 +65,14 @@ class Manifest:
             },
             cells=cells,
             code_folders=[_relative(code, folder) for code in design.code_folders],
-            fingerprints={target: value for target, value in prints.items() if value},
+            fingerprints=design.fingerprints,
+            sources=design.sources,
         )
+
+    def factors(self) -> list[dict[str, Factor]]:
+        return [
+            each.factors for kind in (self.populations, self.procedures) for each in kind.values()
+        ]
 
     def to_json(self) -> bytes:
         content = {
@@ -84,6 +92,7 @@ class Manifest:
             ],
             "code_folders": self.code_folders,
             "fingerprints": self.fingerprints,
+            "sources": self.sources,
             "runs": self.runs,
         }
         return (json.dumps(content, indent=1) + "\n").encode()
@@ -109,10 +118,9 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _from_json(content: dict[str, Any]) -> Manifest:
-    populations = [
-        Population(**{key: entry[key] for key in Population.__dataclass_fields__})
-        for entry in content["populations"]
-    ]
+    if content["format"] == 1:
+        _upgrade_format_1(content)
+    populations = [_record(Population, entry) for entry in content["populations"]]
     procedures = content["procedures"]
     manifest = Manifest(
         name=content["name"],
@@ -120,9 +128,7 @@ def _from_json(content: dict[str, Any]) -> Manifest:
         replications=content["replications"],
         config=content["config"],
         populations={population.name: population for population in populations},
-        procedures={
-            p["name"]: Procedure(p["name"], p["target"], p["parameters"]) for p in procedures
-        },
+        procedures={p["name"]: _record(Procedure, p) for p in procedures},
         prefixes={p["name"]: p["prefix"] for p in procedures},
         cells={
             (cell["population"], cell["n"]): CellEntry(
@@ -132,12 +138,29 @@ def _from_json(content: dict[str, Any]) -> Manifest:
         },
         code_folders=content["code_folders"],
         fingerprints=content["fingerprints"],
+        sources=content["sources"],
         runs=content["runs"],
+        format=content["format"],
     )
     for name in [*manifest.prefixes.values(), *(cell.folder for cell in manifest.cells.values())]:
         if not re.fullmatch(r"[\w-]+", name):
             raise ValueError(f"{name!r} is not a plain file name")
     return manifest
+
+
+def _record(kind: type[_Record], entry: dict[str, Any]) -> _Record:
+    return kind(**{key: value for key, value in entry.items() if key in kind.__dataclass_fields__})
+
+
+def _upgrade_format_1(content: dict[str, Any]) -> None:
+    """Its chunks need no change, and the other new keys have defaults."""
+    written = content["config"].get("populations") or {}
+    for entry in content["populations"]:
+        keys = written.get(entry["group"]) or {}
+        entry["marked"] = "under_null" in (keys | entry["factors"]) or bool(entry["published"])
+    for entry in content["procedures"]:
+        entry["group"] = entry["name"]
+    content["sources"] = {}
 
 
 def _cell_folder(seed: int, population: Population, n: int) -> str:

@@ -23,6 +23,7 @@ def describe_run(design: Design, settings: Settings) -> dict[str, Any]:
         "backend": settings.backend,
         "shard": "{}/{}".format(*settings.shard),
         "redo": list(settings.redo),
+        "accept": list(settings.accept),
         "platform": f"{sys.platform} {platform.machine()}",
         "versions": {"python": platform.python_version(), **_versions()},
         "commit": _commit(checkout) if (checkout / ".git").exists() else _installed_commit(),

@@ -1,21 +1,21 @@
 """Read a study's folder, also while a run is writing to it."""
 
-import os
+import html
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from simstudy.study._design import Cell, gaps
 from simstudy.study._errors import StudyError, StudyWarning, some_of, suggest
-from simstudy.study._store._chunks import Chunk, read_density, union_schema
-from simstudy.study._store._manifest import FORMAT, CellKey, read_manifest
+from simstudy.study._store._chunks import Chunk, Column, read_density, union_schema
+from simstudy.study._store._manifest import CellKey, read_manifest
+from simstudy.study._store._reading import Rows, read_frame, read_rows
 from simstudy.study._store._scan import REPLICATES, Inventory, scan, scan_cells, stored_ranges
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Results:
         self.seed = manifest.seed
         self.replications = manifest.replications
         self.config = manifest.config
-        self.provenance: dict[str, Any] = {"format": FORMAT, "runs": manifest.runs}
+        self.provenance: dict[str, Any] = {"format": manifest.format, "runs": manifest.runs}
         cells = (Cell(*key, self._procedures_of(key)) for key in manifest.cells)
         self.cells = tuple(cell for cell in cells if cell.procedures)
         self._sizes: dict[str, list[int]] = {}
@@ -60,11 +60,43 @@ class Results:
         """A cell's rows, by procedure and then replicate."""
         chunks = self._ordered(self._scan_cell(population, n))
         factors = [self.populations[population].factors]
-        return _read(chunks, union_schema(factors, _outputs(chunks)))
+        factors += [each.factors for each in self.procedures.values()]
+        return read_frame(chunks, union_schema(factors, _outputs(chunks)))
+
+    def read_rows(self, population: str, n: int, replicate: int | None = None) -> dict[str, Rows]:
+        """By procedure. With `replicate`, only the chunks that hold it are read."""
+        chunks = self._scan_cell(population, n).chunks[population, n]
+        return {
+            name: read_rows(
+                [each for each in own if replicate is None or replicate in each.replicates]
+            )
+            for name, own in chunks.items()
+        }
+
+    def load(self, columns: list[str] | None, filters: list[Any]) -> "pd.DataFrame":
+        chunks = self._ordered(_checked(scan(self.folder, self._manifest)))
+        factors = [
+            each.factors for kind in (self.populations, self.procedures) for each in kind.values()
+        ]
+        schema = union_schema(factors, _outputs(chunks))
+        for name in [*(columns or ()), *_columns_in(filters)]:
+            if name not in schema.names:
+                raise StudyError(f"no column {name!r}; {suggest(name, schema.names)}")
+        return read_frame(
+            chunks, schema, columns, pq.filters_to_expression(filters) if filters else None
+        )
+
+    @property
+    def jobs(self) -> list["Results"]:
+        return [self]
+
+    def home_of(self, population: str) -> tuple["Results", str]:
+        """The run that holds a population, and the name that it has there."""
+        return self, population
 
     def density(self, population: str) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
         """Points on a population's density, if its samples are rows of numbers."""
-        for n in sorted(self._sizes_of(population), reverse=True):
+        for n in sorted(self.sizes_of(population), reverse=True):
             for chunk in scan_cells(self.folder, self._manifest, [(population, n)]).all_chunks():
                 if chunk.replicates.start == 0 and (curve := read_density(chunk.path)):
                     return np.array(curve[0]), np.array(curve[1])
@@ -81,7 +113,24 @@ class Results:
 
     def wanted(self, cell: Cell, procedure: str) -> int:
         """How many replicates the latest run asked for: none, if only an earlier one did."""
-        return self.replications if procedure in self._manifest.cells[cell.key].planned else 0
+        if procedure not in self._manifest.cells[cell.key].planned:
+            return 0
+        return self.populations[cell.population].replications or self.replications
+
+    def __repr__(self) -> str:
+        tallies = self.tallies()
+        counts = (
+            sum(getattr(each, name) for each in tallies) for name in ("done", "failed", "missing")
+        )
+        return "<{} in {}: {:,} rows done, {:,} failed, {:,} missing>".format(
+            self.name, self.folder, *counts
+        )
+
+    def _repr_html_(self) -> str:
+        import pandas as pd
+
+        table = pd.DataFrame(self.tallies()).to_html(index=False, max_rows=30, na_rep="")
+        return f"<p>{html.escape(repr(self)[1:-1])}</p>{table}"
 
     def _tally(self, cell: Cell, procedure: str, chunks: list[Chunk]) -> Tally:
         wanted = range(self.wanted(cell, procedure))
@@ -102,13 +151,13 @@ class Results:
         stored = stored_ranges(self.folder / REPLICATES / entry.folder)
         return tuple(p for p in entry.procedures if p in entry.planned or prefixes[p] in stored)
 
-    def _sizes_of(self, population: str) -> list[int]:
+    def sizes_of(self, population: str) -> list[int]:
         if population not in self._sizes:
             raise StudyError(f"no population {population!r}; {suggest(population, self._sizes)}")
         return self._sizes[population]
 
     def _scan_cell(self, population: str, n: int) -> Inventory:
-        if n not in (sizes := self._sizes_of(population)):
+        if n not in (sizes := self.sizes_of(population)):
             raise StudyError(f"{population} has no cell with n = {n}; its sizes are {sizes}")
         return _checked(scan_cells(self.folder, self._manifest, [(population, n)]))
 
@@ -121,81 +170,14 @@ class Results:
         ]
 
 
-def open_results(folder: str | os.PathLike[str]) -> Results:
-    """Open a study's folder without loading any rows."""
-    return Results(Path(folder).expanduser())
-
-
-def load_results(
-    folder: str | os.PathLike[str],
-    columns: Sequence[str] | None = None,
-    filters: Mapping[str, Any] | list[Any] | None = None,
-) -> "pd.DataFrame":
-    """A study's rows, in the order of its cells, procedures and replicates.
-
-    Only the `columns` and the rows that pass `filters` are loaded. Filters are either a mapping,
-    `{"n": 100, "population": ["pop1", "pop2"]}`, or conditions as `pandas.read_parquet` takes them,
-    `[("pvalue", "<", 0.05)]`.
-    """
-    results = open_results(folder)
-    chunks = results._ordered(_checked(scan(results.folder, results._manifest)))
-    schema = union_schema((each.factors for each in results.populations.values()), _outputs(chunks))
-    if isinstance(filters, Mapping):
-        filters = [(name, "in", np.ravel(value).tolist()) for name, value in filters.items()]
-    chosen = None if columns is None else [columns] if isinstance(columns, str) else list(columns)
-    for name in [*(chosen or ()), *_columns_in(filters or [])]:
-        if name not in schema.names:
-            raise StudyError(f"no column {name!r}; {suggest(name, schema.names)}")
-    return _read(chunks, schema, chosen, pq.filters_to_expression(filters) if filters else None)
-
-
-def read_replicate(results: Results, population: str, n: int, replicate: int) -> list[Any]:
-    """One replicate's rows as dicts, read from the chunks that hold it and no others."""
-    chunks = results._ordered(results._scan_cell(population, n))
-    chunks = [chunk for chunk in chunks if replicate in chunk.replicates]
-    if not chunks:
-        return []
-    condition = pq.filters_to_expression([("replicate", "==", replicate)])
-    return _read(chunks, union_schema([], _outputs(chunks)), None, condition).to_dict("records")
-
-
 def _columns_in(filters: Sequence[Any]) -> list[str]:
     if filters and isinstance(filters[0], str):
         return [filters[0]]
     return [name for part in filters for name in _columns_in(part)]
 
 
-def _outputs(chunks: list[Chunk]) -> dict[str, None]:
-    return {name: None for chunk in chunks for name in chunk.outputs}
-
-
-def _read(
-    chunks: list[Chunk], schema: pa.Schema, columns: list[str] | None = None, condition: Any = None
-) -> "pd.DataFrame":
-    import pyarrow.dataset as ds  # it loads pandas, which workers do without
-
-    options = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
-    parquet = ds.ParquetFileFormat(default_fragment_scan_options=options)
-
-    def read(some: list[Chunk]) -> pa.Table:
-        dataset = ds.dataset([str(chunk.path) for chunk in some], schema=schema, format=parquet)
-        return dataset.to_table(columns=columns, filter=condition)
-
-    try:
-        frame: pd.DataFrame = read(chunks).to_pandas()
-    except (pa.ArrowNotImplementedError, pa.ArrowTypeError) as error:
-        raise StudyError(f"filters: a value does not suit its column's type ({error})") from error
-    except (OSError, pa.ArrowException):
-        for chunk in chunks:
-            try:
-                read([chunk])
-            except (OSError, pa.ArrowException) as error:
-                raise StudyError(
-                    f"{chunk.path} cannot be read ({error}); delete it, and the study's command "
-                    "computes it again"
-                ) from error
-        raise
-    return frame
+def _outputs(chunks: list[Chunk]) -> dict[Column, None]:
+    return {column: None for chunk in chunks for column in chunk.columns}
 
 
 def _checked(inventory: Inventory) -> Inventory:

@@ -4,7 +4,7 @@ import os
 import time
 import uuid
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,22 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock
 
-from simstudy.study._design import Design, gaps
+from simstudy.study._design import Cell, Design, Settings, gaps
 from simstudy.study._errors import StudyError, StudyWarning, some_of, suggest
-from simstudy.study._store._chunks import COLUMNS_FILE, Chunk, chunk_name, encode, union_schema
-from simstudy.study._store._growth import grow
+from simstudy.study._store._chunks import (
+    COLUMNS_FILE,
+    Chunk,
+    Column,
+    chunk_name,
+    columns_of,
+    encode,
+    inspect_chunk,
+    union_schema,
+)
+from simstudy.study._store._growth import Growth, grow
 from simstudy.study._store._manifest import MANIFEST_FILE, Manifest, read_manifest
 from simstudy.study._store._scan import REPLICATES, Inventory, scan, stored_ranges, visible_names
-from simstudy.study._worker import Piece
+from simstudy.study._worker import Outcomes, Piece, agree_on_shapes
 
 # Waiting for the disk would be most of the cost of a grid of small cells. A small file that a power
 # cut catches loses its footer, and so is computed again.
@@ -34,30 +43,30 @@ class Store:
         self._lock = FileLock(self.folder / ".lock")
         self._columns_path = self.folder / REPLICATES / COLUMNS_FILE
         self._current = self.own
-        self._columns: set[str] = set()
+        self._columns: dict[str, pa.DataType] = {}
+        self._shapes: dict[tuple[Cell, str], dict[str, tuple[int, ...]]] = {}
         self._seen: object = None
 
-    def preview(self, redo: Collection[str]) -> Inventory:
+    def preview(self, settings: Settings) -> Inventory:
         """What `open` would keep, without changing anything."""
-        self._check_names(redo)
-        manifest, outdated = self._grown(redo)
+        self._check_names(settings)
+        manifest, outdated, _ = self._grown(settings)
         inventory, gone = scan(self.folder, manifest), {chunk.path for chunk in outdated}
         for cell in inventory.chunks.values():
             for name, chunks in cell.items():
                 cell[name] = [chunk for chunk in chunks if chunk.path not in gone]
         return inventory
 
-    def open(self, redo: Collection[str], run: dict[str, Any]) -> Inventory:
+    def open(self, settings: Settings, run: dict[str, Any]) -> Inventory:
         """Record the design and this run, clear away what does not belong, and list the rest."""
-        self._check_names(redo)
+        self._check_names(settings)
         with self._writing():
-            manifest, outdated = self._grown(redo)
+            manifest, outdated, edited = self._grown(settings)
             factors = {name for each in manifest.populations.values() for name in each.factors}
             if not outdated:
                 self._refuse_factors_named_like_outputs(factors, manifest)
             self._set_aside([chunk.path for chunk in outdated], "that are to be computed again")
-            edited = dict(self.own.fingerprints.items() - manifest.fingerprints.items())
-            manifest.runs = [*manifest.runs, run | {"edited": sorted(edited)}]
+            manifest.runs = [*manifest.runs, run | {"edited": edited}]
             self._replace(self.folder / MANIFEST_FILE, manifest.to_json())
         # The long scan is made without the lock, so that shards can start together.
         inventory = scan(self.folder, manifest)
@@ -66,7 +75,7 @@ class Store:
             if inventory.strays or outdated:
                 inventory = scan(self.folder, self._current)
                 self._set_aside(inventory.strays, "that are damaged or do not belong to the study")
-            outputs = [name for chunk in inventory.all_chunks() for name in chunk.outputs]
+            outputs = [each for chunk in inventory.all_chunks() for each in chunk.columns]
             self._write_columns(outputs if outdated else [*self._stored_columns(), *outputs])
         return inventory
 
@@ -86,43 +95,66 @@ class Store:
             place.mkdir(parents=True, exist_ok=True)
             stored = stored_ranges(place)
             for name, outcomes in piece.outcomes.items():
-                if not self._columns.issuperset(outcomes.outputs):
-                    self._write_columns([*self._stored_columns(), *outcomes.outputs])
-                prefix = self.own.prefixes[name]
+                prefix, procedure = self.own.prefixes[name], self.own.procedures[name]
+                self._check_shapes(cell, name, outcomes, place, stored.get(prefix, []))
+                columns = columns_of(outcomes.outputs, outcomes.texts)
+                if any(
+                    self._columns.get(each) not in (kind, pa.string()) for each, kind in columns
+                ):
+                    self._write_columns([*self._stored_columns(), *columns])
                 for gap in gaps(range(outcomes.start, outcomes.stop), stored.get(prefix, ())):
                     path = place / chunk_name(prefix, gap.start, gap.stop)
                     label, rows = f"{place.name}/{path.name}", outcomes.within(gap)
                     self._replace(
-                        path, encode(label, population, cell.n, name, rows, piece.density)
+                        path, encode(label, population, cell.n, procedure, rows, piece.density)
                     )
 
-    def _check_names(self, redo: Collection[str]) -> None:
-        """Refuse to redo what neither the design nor the folder has."""
-        sources = [self.own]
-        if redo and (self.folder / MANIFEST_FILE).exists():
-            sources.append(read_manifest(self._named))
-        known = {name for source in sources for name in (*source.procedures, *source.populations)}
-        known |= {each.group for source in sources for each in source.populations.values()}
-        for wrong in set(redo) - known:
-            raise StudyError(f"redo: no population or procedure {wrong!r}; {suggest(wrong, known)}")
+    def _check_shapes(
+        self, cell: Cell, procedure: str, outcomes: Outcomes, place: Path, stored: list[range]
+    ) -> None:
+        if (cell, procedure) not in self._shapes:
+            prefix = self.own.prefixes[procedure]
+            chunks = (inspect_chunk(place / chunk_name(prefix, r.start, r.stop), r) for r in stored)
+            shapes = next((chunk.shapes for chunk in chunks if chunk and chunk.usable), {})
+            self._shapes[cell, procedure] = shapes
+        agree_on_shapes(self._shapes[cell, procedure], outcomes.shapes, f"{procedure} on {cell}")
 
-    def _grown(self, redo: Collection[str]) -> tuple[Manifest, list[Chunk]]:
+    def _check_names(self, settings: Settings) -> None:
+        """Refuse to redo or accept what neither the design nor the folder has."""
+        if not (settings.redo or settings.accept):
+            return
+        sources = [self.own]
         if (self.folder / MANIFEST_FILE).exists():
-            return grow(self._named, read_manifest(self._named), self.own, redo)
+            sources.append(read_manifest(self._named))
+        known = {
+            name
+            for source in sources
+            for entries in (source.populations, source.procedures)
+            for each in entries.values()
+            for name in (each.name, each.group)
+        }
+        for key, names in (("redo", settings.redo), ("accept", settings.accept)):
+            for wrong in set(names) - known:
+                advice = suggest(wrong, known)
+                raise StudyError(f"{key}: no population or procedure {wrong!r}; {advice}")
+
+    def _grown(self, settings: Settings) -> Growth:
+        if (self.folder / MANIFEST_FILE).exists():
+            return grow(self._named, read_manifest(self._named), self.own, settings)
         expected = {COLUMNS_FILE, *(entry.folder for entry in self.own.cells.values())}
         if set(visible_names(self.folder / REPLICATES)) - expected:
             raise StudyError(
                 f"{self._named / REPLICATES} holds files that are not this study's, and there is "
                 f"no {MANIFEST_FILE} to say what they are; use a new folder (output=DIR)"
             )
-        return self.own, []
+        return Growth(self.own, [], [])
 
     def _refuse_factors_named_like_outputs(self, factors: set[str], manifest: Manifest) -> None:
-        if not factors & set(self._stored_columns()):
+        if not factors & dict(self._stored_columns()).keys():
             return
         known = read_manifest(self._named) if manifest is not self.own else manifest
         new = factors - {name for each in known.populations.values() for name in each.factors}
-        if clashes := sorted(new & set(self._stored_columns())):
+        if clashes := sorted(new & dict(self._stored_columns()).keys()):
             raise StudyError(
                 f"the factor {clashes[0]!r} has the name of a stored output; rename it"
             )
@@ -141,27 +173,27 @@ class Store:
         version = status.st_ino, status.st_mtime_ns, status.st_size
         if version != self._seen:
             self._current, self._seen = read_manifest(self.folder), version
-            self._columns = set(self._stored_columns())
+            self._columns = dict(self._stored_columns())
 
-    def _stored_columns(self) -> list[str]:
+    def _stored_columns(self) -> list[Column]:
         try:
             schema = pq.read_schema(self._columns_path)
         except (OSError, pa.ArrowException):
             return []  # rebuilt from the chunks' footers
-        return list(schema.names)
+        return [(column.name, column.type) for column in schema]
 
-    def _write_columns(self, names: list[str]) -> None:
+    def _write_columns(self, columns: list[Column]) -> None:
         fixed = union_schema([], []).names
         schema = union_schema(
-            (population.factors for population in self._current.populations.values()),
-            (name for name in dict.fromkeys(names) if name not in fixed),
+            self._current.factors(),
+            (each for each in dict.fromkeys(columns) if each[0] not in fixed),
         )
         sink = pa.BufferOutputStream()
         # Not `empty_table`, which imports pandas.
         pq.write_table(pa.Table.from_batches([], schema), sink)
         self._columns_path.parent.mkdir(exist_ok=True)
         self._replace(self._columns_path, sink.getvalue())
-        self._columns = set(schema.names)
+        self._columns = {column.name: column.type for column in schema}
 
     def _set_aside(self, paths: list[Path], reason: str) -> None:
         paths = [path for path in paths if os.path.lexists(path)]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simstudy.study._design import Population, plain
-from simstudy.study._worker._replicate import Sampler
+from simstudy.study._worker._calls import Sampler
 
 Curve = tuple[list[float], list[float]]
 
@@ -40,13 +40,13 @@ def _rounded(points: Any) -> Curve | None:
 
 def _histogram(sampler: Sampler) -> tuple[Any, Any]:
     deadline = time.perf_counter() + _MOST_SECONDS
-    samples = [np.array(sampler.draw(0), dtype=float)]
+    samples = [np.array(sampler.data(0), dtype=float)]
     if samples[0].ndim != 1:
         return [], []
     for replicate in range(1, min(_MOST_SAMPLES, _ENOUGH_VALUES // len(samples[0]))):
         if time.perf_counter() > deadline:
             break
-        samples.append(np.array(sampler.draw(replicate), dtype=float))
+        samples.append(np.array(sampler.data(replicate), dtype=float))
     values = np.concatenate(samples)
     values = values[np.isfinite(values)]
     low, high = np.quantile(values, [0.002, 0.998])

@@ -106,16 +106,16 @@ def test_estimate_performance(folder, rows):
 
 
 def test_no_cell_is_held_while_the_next_is_read(folder, monkeypatch):
-    read_cell, seen = Results.read_cell, []
+    read_rows, seen = Results.read_rows, []
 
     def watched(self, *key):
         gc.collect(0)
         assert not any(alive() is not None for alive in seen)
-        frame = read_cell(self, *key)
-        seen.append(weakref.ref(frame))
-        return frame
+        rows = read_rows(self, *key)
+        seen.append(weakref.ref(next(iter(rows.values())).replicates))
+        return rows
 
-    monkeypatch.setattr(Results, "read_cell", watched)
+    monkeypatch.setattr(Results, "read_rows", watched)
     analysis.summary(folder)
     assert len(seen) == 10
 
@@ -138,3 +138,26 @@ def test_components_of_two_families_are_never_swapped(tmp_path):
     populations = {"p": population(truth={"shape_1": 1, "shape_2": 5})}
     found = analysis.estimate_performance(run(tmp_path, populations, procedures, replications=3))
     assert found["bias"].tolist() == [0, 0, 4, -4]
+
+
+def test_a_config_turns_relabelling_off(tmp_path):
+    truth = {"mu_1": 0, "mu_2": 5}
+    swapped = procedure(lambda sample: {"mu_1": 5, "mu_2": 0, "weight_1": 0.5, "weight_2": 0.5})
+    procedures = {"on": swapped, "off": swapped | {"relabel": False}}
+    rows = analysis.estimate_performance(run(tmp_path, {"a": population(truth=truth)}, procedures))
+    assert rows["bias"].tolist() == [0, 0, 5, -5]
+
+
+def test_a_procedures_own_confidence_parameter_labels_its_limits(tmp_path):
+    def limits(sample, confidence=0.8):
+        return {"mean_lower": -confidence, "mean_upper": confidence}
+
+    procedures = {
+        "default": procedure(limits),
+        "set": procedure(limits, confidence=0.5),
+        "z": procedure(),
+    }
+    rows = analysis.estimate_performance(
+        run(tmp_path, {"a": population(truth={"mean": 0})}, procedures)
+    )
+    assert rows["confidence"].tolist() == [0.8, 0.5, 0.95]

@@ -10,7 +10,8 @@ from scipy import stats
 
 from simstudy.analysis import replications_needed
 from simstudy.analysis._figures._zip import ranked_intervals
-from simstudy.analysis._measures._estimates import match_components, read_estimates
+from simstudy.analysis._measures._components import match_components
+from simstudy.analysis._measures._estimates import read_estimates
 from simstudy.analysis._measures._montecarlo import holm, standard_deviation
 from simstudy.analysis._measures._power import adjusted_power, adjustment_from
 from simstudy.analysis._measures._pvalues import Scores, rejections
@@ -156,6 +157,12 @@ def test_what_is_no_mixture_of_one_family_keeps_its_labels():
     assert match_components(slopes, {"beta_1": 1, "beta_2": 5}) is slopes
     unlike = outcomes(shape_1=[2], mu_2=[0], weight_1=[0.7], weight_2=[0.3]).outputs
     assert match_components(unlike, {**MIXTURE, "mu_2": 0}) is unlike
+
+
+@pytest.mark.parametrize("others", [{}, {"mu_1": [5], "mu_2": [1], "weight_2": [0.9]}])
+def test_weights_of_a_portfolio_or_a_regression_keep_their_labels(others):
+    outputs = outcomes(**{"weight_1": [0.7], "weight_2": [0.3]} | others).outputs
+    assert match_components(outputs, MIXTURE | {"mu_1": 1, "mu_2": 5}) is outputs
 
 
 def test_a_zip_plot_ranks_lopsided_intervals_by_the_arm_that_points_at_the_truth():

@@ -52,7 +52,11 @@ def test_file_names_are_fixed_and_nothing_is_written_elsewhere(awkward):
     assert set(files_in(awkward / "report")) == {
         "index.html",
         "tables/all.tex",
-        *(f"tables/{a}.{b}" for a in [*tables.split(), "failures"] for b in ("csv", "md", "tex")),
+        *(
+            f"tables/{a}.{b}"
+            for a in [*tables.split(), "failures", "times"]
+            for b in ("csv", "md", "tex")
+        ),
         *(f"figures/{a}.{b}" for a in figures.split() for b in ("png", "pdf")),
     }
     assert list(awkward.parent.iterdir()) == [awkward]

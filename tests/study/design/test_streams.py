@@ -1,6 +1,6 @@
 import hashlib
 import random
-import sys
+import time
 
 import numpy as np
 import pytest
@@ -70,11 +70,35 @@ def test_shared_lives_for_one_replicate(tmp_path):
 
 
 @pytest.mark.parametrize("draw", [lambda: np.random.rand(), random.random])
-def test_global_generators_are_pointed_out(tmp_path, monkeypatch, draw):
-    monkeypatch.delitem(sys.modules, "distributed", raising=False)
-
+def test_global_generators_are_pointed_out(tmp_path, draw):
     def careless(sample):
         return {"value": draw()}
 
     with pytest.warns(StudyWarning, match="global random generator"):
         run(tmp_path, procedures={"careless": entry(careless)})
+
+
+def test_a_constant_global_seed_is_pointed_out(tmp_path):
+    def reseeding(n, rng):
+        np.random.seed(1)
+        return np.random.normal(size=n)
+
+    with pytest.warns(StudyWarning, match="global random generator"):
+        run(tmp_path, populations={"a": entry(reseeding)})
+
+
+@pytest.mark.filterwarnings("error::simstudy.study.StudyWarning")
+def test_a_global_draw_that_changes_nothing_is_let_pass(tmp_path):
+    from sklearn.linear_model import Lasso, LassoCV
+
+    def lasso(sample, rng):
+        began, x = time.perf_counter(), np.column_stack([sample, sample**2])
+        chosen = LassoCV(alphas=[0.1, 0.2], cv=2, random_state=int(rng.integers(1000))).fit(
+            x, sample
+        )
+        return {"b": Lasso(chosen.alpha_).fit(x, sample).coef_, "time": time.perf_counter() - began}
+
+    before = np.random.get_state()[2]
+    rows = run(tmp_path, procedures={"p": entry(lasso)}, replications=2, sample_sizes=[20])
+    assert np.random.get_state()[2] != before
+    assert set(rows.status) == {"ok"}

@@ -34,7 +34,7 @@ def expected(tmp_path_factory):
     ],
 )
 def test_a_study_grows_by_computing_only_the_new_part(tmp_path, expected, smaller, monkeypatch):
-    from simstudy.study._worker._replicate import Applier
+    from simstudy.study._worker._calls import Applier
 
     stored = len(run(tmp_path, **smaller))
     files, calls, apply = chunk_files(tmp_path), [], Applier.apply
@@ -303,7 +303,7 @@ def test_the_folder_records_what_made_it(tmp_path):
     results = open_results(tmp_path)
     first, second = results.provenance["runs"]
     assert (results.provenance["format"], first["replications"], second["replications"]) == (
-        1,
+        2,
         2,
         20,
     )
@@ -314,9 +314,9 @@ def test_the_folder_records_what_made_it(tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
+    (tmp_path / "study.json").write_text(json.dumps({"format": 3}))
     for use in (open_results, run):
-        with pytest.raises(StudyError, match=r"format 2.*upgrade"):
+        with pytest.raises(StudyError, match=r"format 3.*upgrade"):
             use(tmp_path)
 
 

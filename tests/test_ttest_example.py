@@ -8,7 +8,7 @@ from scipy import stats
 from simstudy import load_results, run_study
 from simstudy.cli import main
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 REPLICATIONS = 1000
 
 

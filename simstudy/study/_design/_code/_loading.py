@@ -1,17 +1,13 @@
 """Find the functions that `_target_` names, and carry users' files to the workers."""
 
-import ast
 import atexit
-import hashlib
 import importlib.util
-import inspect
 import os
 import shutil
 import sys
 import tempfile
-import textwrap
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,10 +38,11 @@ def load_function(target: str, folders: tuple[Path, ...]) -> Callable[..., Any]:
     if not rest or not all(part.isidentifier() for part in (first, *rest)):
         raise StudyError(f"{target!r} is not of the form file.function (without .py)")
     try:
-        found: Any = importlib.import_module(first)
-        _refuse_shadowed_file(found, folders)
-        for part in rest:
-            found = _member(found, part)
+        with fresh_source() if any(_holds(folder, first) for folder in folders) else nullcontext():
+            found: Any = importlib.import_module(first)
+            _refuse_shadowed_file(found, folders)
+            for part in rest:
+                found = _member(found, part)
     except StudyError:
         raise
     except (Exception, SystemExit) as error:
@@ -57,6 +54,12 @@ def load_function(target: str, folders: tuple[Path, ...]) -> Callable[..., Any]:
         raise StudyError(f"{target} is not a function")
     function: Callable[..., Any] = found
     return function
+
+
+def _holds(folder: Path, module: str) -> bool:
+    return module != "simstudy" and (
+        (folder / f"{module}.py").is_file() or (folder / module).is_dir()
+    )
 
 
 def _member(parent: Any, name: str) -> Any:
@@ -77,20 +80,14 @@ def _refuse_shadowed_file(module: Any, folders: tuple[Path, ...]) -> None:
         raise StudyError(f"{own[0]} has the name of another Python module; rename the file")
 
 
-def fingerprint(function: Callable[..., Any]) -> str | None:
-    """Changes with a user's function and the numbers it reads, but not with comments or layout."""
-    if (getattr(function, "__module__", None) or "").startswith("simstudy."):
-        return None
+@contextmanager
+def fresh_source() -> Iterator[None]:
+    """Cache no bytecode, which misses an edit that keeps a file's size and its second."""
+    before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        source = ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function))))
-    except (OSError, TypeError, SyntaxError):
-        return None
-    with suppress(TypeError, ValueError):  # not a plain function
-        outer = inspect.getclosurevars(function)
-        for name, value in sorted({**outer.globals, **outer.nonlocals}.items()):
-            if isinstance(value, int | float):
-                source += f"\n{name} = {value}"
-    return hashlib.sha256(source.encode()).hexdigest()[:16]
+        yield
+    finally:
+        sys.dont_write_bytecode = before
 
 
 @dataclass(frozen=True)
