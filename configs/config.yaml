@@ -1,4 +1,4 @@
-# Every key can be set in a study's file or on the command line; docs/studies.md explains them.
+# Every key can be set in a study's file or on the command line; docs/reference.md explains them.
 defaults:
   - _self_
   - study@_global_: paper

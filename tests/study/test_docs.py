@@ -58,6 +58,11 @@ def test_the_studies_page(home):
     assert len((home / "sample.csv").read_text().splitlines()) == 10
 
 
+def test_the_reference_page(home):
+    follow("reference.md", home)
+    assert (home / "seeds/report/index.html").exists()
+
+
 @pytest.mark.usefixtures("slurm")
 def test_the_clusters_page(home, scheduler):
     follow("clusters.md", home, SCHEDULER=scheduler)

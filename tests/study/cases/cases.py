@@ -44,12 +44,6 @@ def timed(sample):
     return {"median": np.median(sample), "seconds": time.perf_counter() - start}
 
 
-def sometimes_hangs(sample):
-    while sample[0] > 2.2:
-        time.sleep(1)
-    return {"mean": sample.mean()}
-
-
 def echo(n, rng, value):
     return value
 
