@@ -27,11 +27,14 @@ report: true
 
 dask:
   address: null
+  tls_ca_file: null
+  tls_cert: null
+  tls_key: null
 
 slurm:
   jobs: 10
   cpus_per_task: 1
-  time: 60 # minutes
+  time: 60 # minutes, or as Slurm writes it
   setup: []
   options: {}
 
@@ -65,7 +68,7 @@ hydra:
         give_up_after=100        stop a cell whose first replicates all fail (null: never)
         report=false             write no tables or figures
         backend=dask             with dask.address=tcp://HOST:PORT, or on this machine
-        backend=slurm            with slurm.jobs=J slurm.time=MINUTES slurm.options.mem=4G
+        backend=slurm            with slurm.jobs=J slurm.time=2:00:00 slurm.options.mem=4G
         shard=I/K                do part I (from 0) of K, for any other scheduler
 
         --multirun               one run, and one folder, for each value: seed=1,2,3

@@ -1,6 +1,5 @@
 """One run of one config: do the work, say how it went, and write the report."""
 
-import shlex
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.filesize import decimal
 
+from simstudy._shell import command
 from simstudy._terminal import duration, print_table, progress_display, say
 from simstudy.study import (
     Cell,
@@ -100,14 +100,14 @@ def _show_failures(
     if hopeless:
         first = hopeless[0]
         where = [f"--population={first.population}", f"--n={first.n}", "--replicate=0"]
-        say(f"For the traceback: {shlex.join(['simstudy', 'replay', str(folder), *where])}")
+        say(f"For the traceback: {command(['simstudy', 'replay', folder, *where])}")
         if design.procedures[first.procedure].timeout:
             say("A first call counts against the timeout too; compile or import in `prepare`.")
         say("Once it is mended, the same command tries these cells again.")
     failed = sum(tally.failed for tally in tallies)
     warned = sum(tally.warned for tally in tallies)
     if failed or warned:
-        status = shlex.join(["simstudy", "status", str(folder)])
+        status = command(["simstudy", "status", folder])
         say(f"Rows that failed: {failed:,}; with warnings: {warned:,}. See `{status}`.")
 
 
@@ -132,7 +132,7 @@ def _print_estimate(design: Design, settings: Settings) -> None:
     workers = settings.n_jobs
     if settings.backend == "slurm":
         workers = settings.slurm.jobs * settings.slurm.cpus_per_task
-    if workers > 1 and not settings.dask:
+    if workers > 1 and not settings.dask.address:
         time_needed += f", {duration(seconds / workers)} on {workers}"
     print(
         f"\n{len(cells):,} cells, {sum(each.rows for each in cells):,} rows to do: about "

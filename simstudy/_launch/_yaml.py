@@ -36,7 +36,7 @@ def reviewed(text: str, path: Path) -> str:
     lines, doubts = text.splitlines(keepends=True), []
     for node, keys, is_key in reversed(scalars):
         under = keys[-1] if keys and not is_key else None
-        is_time = keys[-2:] == ("slurm", "time") and ":" in node.value
+        is_time = keys[:1] == ("slurm",) and ":" in node.value
         if is_time or ((is_key or under in _NAMES) and node.value in null_names):
             row, column = node.start_mark.line, node.start_mark.column
             lines[row] = lines[row][:column] + lines[row][column:].replace(

@@ -1,18 +1,12 @@
 """`simstudy run`: Hydra's command line, around one job for each config."""
 
 import argparse
-import os
 import re
-import signal
 import sys
-import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 from urllib.parse import quote
 
 import hydra
@@ -22,7 +16,15 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
-from simstudy._launch import CONFIGS, STUDY_KEY, StudyFiles, plain_errors, resolve, run_job
+from simstudy._launch import (
+    STUDY_KEY,
+    StudyFiles,
+    is_launched,
+    plain_errors,
+    resolve,
+    run_hydra,
+    run_job,
+)
 from simstudy._terminal import say
 from simstudy.cli._errors import UsageError
 from simstudy.cli._report import show_report
@@ -31,6 +33,7 @@ from simstudy.study import StudyError, default_output
 _FLAGS_WITH_A_VALUE = ("--cfg", "-c", "--package", "-p", "--info", "-i")
 # Under these a new key needs no +, as the study checks them itself and has better advice to give.
 _OPEN_KEYS = ("populations.", "procedures.", "slurm.", "dask.")
+_PATH_KEYS = ("output", "dask.tls_ca_file", "dask.tls_cert", "dask.tls_key", "hydra.sweep.dir")
 
 
 @dataclass
@@ -43,27 +46,27 @@ class _Arguments:
 def main(argv: list[str]) -> int:
     arguments = _sort(argv)
     files = StudyFiles(arguments.config_dir)
-    overrides = [_for_hydra(override, files) for override in arguments.overrides]
+    sweeps = bool({"-m", "--multirun"} & {*arguments.flags}) or "hydra.mode=MULTIRUN" in argv
+    overrides = [_for_hydra(override, files, sweeps) for override in arguments.overrides]
     parsed = OverridesParser.create().parse_overrides(overrides)
     fixed = {each.key_or_group: each.value() for each in parsed if not each.is_sweep_override()}
     if "hydra.sweep.dir" not in fixed:
         overrides.append(f"hydra.sweep.dir={_quoted(_sweep_home(fixed.get('output')))}")
-    codes, launcher = [0], os.getpid()
+    codes: list[int] = []
     reported: list[Path] = []
 
     def job(composed: DictConfig) -> None:
         codes.append(_run_composed(composed, files, set(fixed), reported))
-        if codes[-1] and os.getpid() != launcher:  # under one of Hydra's launcher plugins
-            raise RuntimeError(f"the job ended with exit code {codes[-1]}; see its log")
+        if codes[-1] and is_launched():
+            raise RuntimeError(f"a job ended with exit code {codes[-1]}; see its log")
 
-    with plain_errors(), _hydra_process([*overrides, *arguments.flags]):
-        hydra.main(str(CONFIGS), "config", version_base="1.3")(job)()
+    run_hydra(job, [*overrides, *arguments.flags])
     for home, jobs in Counter(folder.parent for folder in reported if "=" in folder.name).items():
         if jobs > 1:
             from simstudy.analysis import write_report  # it loads pandas
 
             print(f"\nReport on all of the jobs: {write_report(home).page}")
-    return max(codes)
+    return max(codes, default=0)
 
 
 def _run_composed(
@@ -117,15 +120,17 @@ def _sort(argv: list[str]) -> _Arguments:
     return arguments
 
 
-def _for_hydra(override: str, files: StudyFiles) -> str:
+def _for_hydra(override: str, files: StudyFiles, sweeps: bool) -> str:
     key, _, value = override.partition("=")
     if key.lstrip("+") == "study":
         studies = [value] if Path(value).is_file() else value.split(",")
         return f"{STUDY_KEY}={','.join(files.choice(study) for study in studies)}"
+    if key.lstrip("+") in _PATH_KEYS and _is_plain_path(value, sweeps):
+        override = f"{key}={_quoted(value)}"
     if key.startswith(_OPEN_KEYS):
         override = f"++{override}"
     try:
-        parsed = OverridesParser.create().parse_override(override)
+        OverridesParser.create().parse_override(override)
     except HydraException as error:
         if key not in ("output", "name"):
             reason = str(error).partition("\n")[0]
@@ -133,11 +138,15 @@ def _for_hydra(override: str, files: StudyFiles) -> str:
                 f"cannot read {override!r} ({reason}); put text with unusual characters in "
                 "quotes, as in \"key='é'\" or \"key=['a(b=1)']\""
             ) from error
-    else:
-        # A folder called 007 or 1e3 is not a number.
-        if key != "output" or not isinstance(parsed.value(), int | float):
-            return override
-    return f"{key}={_quoted(value)}"
+        return f"{key}={_quoted(value)}"
+    return override
+
+
+def _is_plain_path(value: str, sweeps: bool) -> bool:
+    r"""Whether to take it as typed: Hydra's grammar makes other things of 007, a,b and \\host."""
+    escaped = sys.platform != "win32" and re.search(r"\\[,()\[\]{}:= ]", value)
+    quoted = len(value) > 1 and value[0] == value[-1] in "'\""
+    return not (escaped or quoted or value in ("", "null") or (sweeps and "," in value))
 
 
 def _quoted(text: str) -> str:
@@ -163,18 +172,3 @@ def _sweep_folder(config: dict[str, Any], overrides: list[str], fixed: set[str])
     # Slurm would misread the % of an escaped character.
     name = ",".join(sorted(parts.values())).replace("%", "~")
     return str(Path(config["output"] or default_output(config["name"]), name))
-
-
-@contextmanager
-def _hydra_process(arguments: list[str]) -> Iterator[None]:
-    """Give Hydra the process it expects, and have it raise its errors rather than print them."""
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(sys, "argv", ["simstudy run", *arguments]))
-        stack.enter_context(patch.dict(os.environ, HYDRA_FULL_ERROR="1"))
-        if hasattr(argparse.ArgumentParser, "_check_help"):
-            # From Python 3.14 this refuses one of Hydra's help texts, which is not a str.
-            stack.enter_context(patch.object(argparse.ArgumentParser, "_check_help"))
-        if threading.current_thread() is threading.main_thread():
-            previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            stack.callback(signal.signal, signal.SIGTERM, previous)
-        yield

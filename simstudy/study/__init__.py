@@ -19,7 +19,7 @@ from simstudy.study._errors import StudyError, StudyWarning, suggest
 from simstudy.study._execute import execute
 from simstudy.study._replay import Replay, Row
 from simstudy.study._run import Progress, estimate
-from simstudy.study._store import Results, Rows, Tally, load_results, open_results
+from simstudy.study._store import Results, Rows, Tally, load_results, lock_at, open_results
 from simstudy.study._worker import Sample
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "estimate",
     "execute",
     "load_results",
+    "lock_at",
     "open_results",
     "read_config",
     "suggest",

@@ -255,3 +255,16 @@ def test_results_and_reports_display_themselves_and_names_stay_text(study):
         None,
     )
     assert "<table" in run_study(study, output="out", report=True)._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "folder", ["a,b", "run (2), final", r"\\host\share\out", "C:\\out\\", "1e3"]
+)
+def test_an_output_path_is_taken_as_typed(study, folder):
+    assert main(["run", str(study), f"output={folder}", "replications=2"]) == 0
+    assert Path(folder, "study.json").exists()
+
+
+def test_a_sweep_into_a_path_with_a_comma(study):
+    assert main(["run", str(study), "output='a,b'", "replications=2", "seed=1,2", "-m"]) == 0
+    assert Path("a,b/seed=2/study.json").exists()

@@ -60,7 +60,8 @@ def stuck(sample, at):
 def watched(sample, rng):
     """Slow, and tells the test which processes are at work, only while TOY_PIDS is set."""
     if folder := os.environ.get("TOY_PIDS"):
-        Path(folder, str(os.getpid())).touch()
+        with Path(folder, str(os.getpid())).open("a") as calls:
+            calls.write(".")
         time.sleep(0.02)
     return noisy(sample, rng)
 

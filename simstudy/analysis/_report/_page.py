@@ -2,12 +2,12 @@
 
 import base64
 import json
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
 
+from simstudy._shell import quote
 from simstudy.analysis._figures import Picture
 from simstudy.analysis._frames import Analysis, describe_parameters
 from simstudy.analysis._tables import (
@@ -113,5 +113,5 @@ def replay_command(analysis: Analysis, failure: Row) -> str:
     place = f"./{folder}" if str(folder).startswith("-") else str(folder)
     options = {"population": population, "n": failure["n"], "procedure": procedure}
     options["replicate"] = failure["first_replicate"]
-    flags = [f"--{name}={shlex.quote(str(value))}" for name, value in options.items()]
-    return " ".join(["simstudy", "replay", shlex.quote(place), *flags])
+    flags = [f"--{name}={quote(str(value))}" for name, value in options.items()]
+    return " ".join(["simstudy", "replay", quote(place), *flags])

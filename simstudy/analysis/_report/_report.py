@@ -1,11 +1,10 @@
 """Write a study's summary.csv and its report folder."""
 
 import shutil
+import socket
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-
-from filelock import FileLock
 
 from simstudy.analysis._frames import LEVELS, Analysis, Folder, Levels, analyse, check_levels
 from simstudy.analysis._report._findings import findings
@@ -17,7 +16,7 @@ from simstudy.analysis._tables import (
     to_latex,
     to_markdown,
 )
-from simstudy.study import open_results
+from simstudy.study import lock_at, open_results
 
 _LOCK, _DRAFT = ".report-draft.lock", ".report-draft"
 
@@ -44,8 +43,8 @@ def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:
     levels = check_levels(levels)
     root = open_results(folder).folder
     # Reading under the lock too, the last report to be written is also the most complete.
-    with FileLock(root / _LOCK):
-        analysis, draft = analyse(root, levels), root / _DRAFT
+    with lock_at(root / _LOCK):
+        analysis, draft = analyse(root, levels), root / f"{_DRAFT}-{socket.gethostname()}"
         _remove(draft)
         try:
             report = _write_draft(analysis, draft)

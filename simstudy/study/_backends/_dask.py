@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from simstudy.study._backends._extras import import_extra
-from simstudy.study._design import Code, Design
+from simstudy.study._design import Code, DaskOptions, Design
 from simstudy.study._errors import StudyError, describe
 from simstudy.study._run import Collect, Pool
 from simstudy.study._worker import Brief, Child, Piece, Task
@@ -20,31 +20,50 @@ _IDLE_SECONDS = 60
 
 
 @contextmanager
-def dask_pool(design: Design, address: str | None, workers: int) -> Iterator[Pool]:
-    """Use the scheduler at `address`, or start one on this machine with so many workers."""
+def dask_pool(design: Design, options: DaskOptions, workers: int) -> Iterator[Pool]:
+    """Use the scheduler at the options' address, or start one here with so many workers."""
     distributed = import_extra("distributed", "dask")
     brief = Brief.of(design, Code.packed(design.code_folders))
     with ExitStack() as stack:
-        scheduler = address or stack.enter_context(
+        scheduler = options.address or stack.enter_context(
             distributed.LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
+                # Tasks run in children anyway, and Dask's processes would import the user's script.
+                processes=False,
                 host="127.0.0.1",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
                 silence_logs=logging.ERROR,
             )
         )
+        stack.callback(_close_children)
+        files = {
+            "tls_ca_file": options.tls_ca_file,
+            "tls_client_cert": options.tls_cert,
+            "tls_client_key": options.tls_key,
+        }
+        # What is not given here, Dask takes from its own config.
+        security = {name: path for name, path in files.items() if path and options.address}
         try:
-            client = stack.enter_context(distributed.Client(scheduler, set_as_default=False))
-        except (OSError, ValueError) as error:
-            raise StudyError(
-                f"dask.address: no scheduler answers at {address} ({error})"
-            ) from error
-        yield _DaskWorkers(client, brief, distributed.KilledWorker)
+            client = distributed.Client(scheduler, set_as_default=False, security=security or None)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise StudyError(_unreachable(options, error)) from error
+        with client:
+            yield _DaskWorkers(client, brief, distributed.KilledWorker)
+
+
+def _unreachable(options: DaskOptions, error: Exception) -> str:
+    message = f"dask.address: no scheduler answers at {options.address} ({error})"
+    if str(options.address).startswith("tls://"):
+        message += "; for TLS, check dask.tls_ca_file, dask.tls_cert and dask.tls_key"
+    return message
 
 
 class _DaskWorkers:
+    # An adaptive cluster asks for a worker for each five seconds of work that it has been sent.
+    backlog = 10.0
+
     def __init__(self, client: Any, brief: Brief, killed: type[Exception]) -> None:
         self._client = client
         self._brief = brief
@@ -55,7 +74,7 @@ class _DaskWorkers:
     def size(self) -> int:
         if time.monotonic() > self._counted + 1:
             try:
-                self._size, self._counted = len(self._client.nthreads()), time.monotonic()
+                self._size, self._counted = sum(self._client.nthreads().values()), time.monotonic()
             except Exception as error:
                 raise _gone(error) from error
         return self._size
@@ -88,19 +107,26 @@ class _DaskWorkers:
         return pieces
 
 
-_own = threading.local()
+_children: dict[int, tuple[str, Child]] = {}
+"""Of each of a worker's threads, with the label of the run that it serves."""
 
 
 def _work(brief: Brief, task: Task) -> list[Piece] | None:
     """In a child of the Dask worker, so that a replicate that crashes or hangs costs no worker."""
-    if getattr(_own, "label", None) != brief.kit.label:
-        if hasattr(_own, "child"):
-            _own.child.close()
+    label, child = _children.get(threading.get_ident(), ("", None))
+    if child is None or label != brief.kit.label:
+        if child:
+            child.close()
         # A nanny's workers are daemons, which may have no children; ours end with their parent.
         multiprocessing.current_process().daemon = False
-        _own.label, _own.child = brief.kit.label, Child(brief, idle_seconds=_IDLE_SECONDS)
-    pieces: list[Piece] | None = _own.child.run(task)
-    return pieces
+        child = Child(brief, idle_seconds=_IDLE_SECONDS)
+        _children[threading.get_ident()] = brief.kit.label, child
+    return child.run(task)
+
+
+def _close_children() -> None:
+    while _children:
+        _children.popitem()[1][1].close()
 
 
 def _gone(error: Exception) -> StudyError:

@@ -25,6 +25,8 @@ def local_pool(design: Design, workers: int) -> Iterator[Pool]:
 
 
 class _OneWorker:
+    backlog = 0.0
+
     def __init__(self, run: Callable[[Task], list[Piece] | None]) -> None:
         self._run = run
 
@@ -38,6 +40,8 @@ class _OneWorker:
 
 class _Children:
     """Each has a thread that waits for it, so that one's death or hang is nothing to the others."""
+
+    backlog = 0.0
 
     def __init__(self, brief: Brief, workers: int) -> None:
         self._all = [Child(brief) for _ in range(workers)]

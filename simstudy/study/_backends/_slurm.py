@@ -1,23 +1,25 @@
 """Run a study as a Slurm job array. Each job writes its share straight to the shared folder."""
 
-import getpass
 import os
 import shutil
 import signal
-import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest.mock import patch
 
 from simstudy.study._backends._extras import import_extra
 from simstudy.study._backends._pools import local_pool
-from simstudy.study._design import Code, Design, Settings, Span, digest, gaps, share
-from simstudy.study._errors import StudyError, describe
+from simstudy.study._backends._queue import Queue
+from simstudy.study._design import Code, Design, Settings, Span, digest, share
+from simstudy.study._errors import StudyError
 from simstudy.study._run import Plan, Progress, Runner
-from simstudy.study._store import REPLICATES, Store, stored_ranges
+from simstudy.study._store import Store
 from simstudy.study._worker import ONE_THREAD, Kit, Parcel
 
 _SILENCE_ALLOWED = 300.0
+# These would win over the lines of the batch script.
+_OVERRIDING = ("SBATCH_JOB_NAME", "SBATCH_ARRAY_INX", "SBATCH_TIMELIMIT")
 
 
 class SlurmArray:
@@ -32,18 +34,21 @@ class SlurmArray:
         self._store = store
         self._logs = store.folder / "slurm"
         self._name = f"simstudy-{digest(str(store.folder.resolve()), settings.shard).hex()[:12]}"
-        self._own_jobs = [f"--name={self._name}", f"--user={getpass.getuser()}"]
+        self._queue = Queue(self._name, settings.slurm.options.get("clusters"))
 
     def await_earlier_jobs(self, show: Callable[[Progress], None]) -> None:
         """Jobs outlive a command that was cut off; their work must not be submitted again."""
-        self._wait(lambda jobs: show(Progress(0, 0, note=f"earlier jobs to wait for: {jobs}")), 0.0)
+        self._queue.wait(
+            lambda jobs: show(Progress(0, 0, note=f"earlier jobs to wait for: {jobs}")), 0.0
+        )
 
     def run(self, plan: Plan, show: Callable[[Progress], None]) -> None:
         total = sum(span.rows for span in plan.spans)
         first_rows: list[tuple[float, int]] = []
 
         def report(jobs: int) -> None:
-            done, now, left = total - self._rows_missing(plan.spans), time.monotonic(), None
+            done = total - sum(span.rows for span in self._store.still_missing(plan.spans))
+            now, left = time.monotonic(), None
             if done and not first_rows:
                 first_rows.append((now, done))
             elif first_rows and done > first_rows[0][1]:
@@ -52,9 +57,9 @@ class SlurmArray:
 
         try:
             self._submit(plan)
-            self._wait(report, _SILENCE_ALLOWED)
+            self._queue.wait(report, _SILENCE_ALLOWED)
         except KeyboardInterrupt:
-            subprocess.run(["scancel", *self._own_jobs], check=False)
+            self._queue.cancel()
             raise
         report(0)
 
@@ -70,45 +75,21 @@ class SlurmArray:
             additional_parameters=options.options,
             stderr_to_stdout=True,
             use_srun=False,
+            wckey=None,  # sites that enforce these refuse submitit's own
         )
         code = Code(self._design.code_folders)
         study = Parcel.of((self._design, self._settings, plan.working), code)
-        shares = _divide(plan.spans, options.jobs)
+        shares, most = _divide(plan.spans, options.jobs), self._queue.largest_array()
         try:
-            with executor.batch():
-                for spans in shares:
-                    executor.submit(_job, study, self._store.folder, spans)
+            with patch.dict(os.environ):
+                for name in _OVERRIDING:
+                    os.environ.pop(name, None)
+                for first in range(0, len(shares), most):
+                    with executor.batch():
+                        for spans in shares[first : first + most]:
+                            executor.submit(_job, study, self._store.folder, spans)
         except self._submitit.core.utils.FailedJobError as error:
             raise StudyError(f"Slurm refused the jobs: {str(error).strip()}") from error
-
-    def _wait(self, report: Callable[[int], None], silence_allowed: float) -> None:
-        # squeue, since submitit's own watcher needs accounting, which not every cluster keeps.
-        command = ["squeue", "--noheader", "--array", "--format=%i", *self._own_jobs]
-        began = answered = time.monotonic()
-        while True:
-            try:
-                listing = subprocess.run(command, capture_output=True, text=True, check=True)
-            except subprocess.CalledProcessError as error:
-                if time.monotonic() - answered >= silence_allowed:
-                    cause = error.stderr.strip() or describe(error)
-                    raise StudyError(f"squeue does not answer: {cause}") from error
-            else:
-                answered = time.monotonic()
-                if not (jobs := len(listing.stdout.split())):
-                    return
-                report(jobs)
-            time.sleep(min(1 + (time.monotonic() - began) / 20, 30))
-
-    def _rows_missing(self, spans: list[Span]) -> int:
-        own, missing = self._store.own, 0
-        for span in spans:
-            stored = stored_ranges(
-                self._store.folder / REPLICATES / own.cells[span.cell.key].folder
-            )
-            for name in span.procedures:
-                present = stored.get(own.prefixes[name], ())
-                missing += sum(map(len, gaps(range(span.start, span.stop), present)))
-        return missing
 
 
 def _divide(spans: list[Span], jobs: int) -> list[list[Span]]:
@@ -129,6 +110,8 @@ def _job(study: Parcel, folder: Path, spans: list[Span]) -> None:
     signal.signal(time_out, signal.SIG_IGN)
     design, settings, working = study.open()
     Kit(design).prepare()
+    store = Store(folder, design)
     with local_pool(design, settings.slurm.cpus_per_task) as pool:
-        runner = Runner(design, Store(folder, design), spans, working, settings.give_up_after)
+        # A job that was requeued or pre-empted has stored some of its share.
+        runner = Runner(design, store, store.still_missing(spans), working, settings.give_up_after)
         runner.run(pool, lambda _: None)

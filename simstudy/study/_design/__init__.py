@@ -14,7 +14,7 @@ from simstudy.study._design._design import (
     canonical,
     digest,
 )
-from simstudy.study._design._settings import Settings, default_output
+from simstudy.study._design._settings import DaskOptions, Settings, default_output
 from simstudy.study._design._spans import Span, gaps, missing_spans, share
 from simstudy.study._design._spread import (
     SUFFIXES,
@@ -37,6 +37,7 @@ __all__ = [
     "USABLE",
     "Cell",
     "Code",
+    "DaskOptions",
     "Design",
     "Factor",
     "Population",

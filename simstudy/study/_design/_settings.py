@@ -1,13 +1,13 @@
 """The keys of a config that say how and where a study runs. None of them changes a result."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-import joblib
-
+from simstudy._cores import granted_cores
 from simstudy.study._design._values import flag, listed, mapping, refuse_unknown, whole_number
 from simstudy.study._errors import StudyError, suggest
 
@@ -20,8 +20,17 @@ class SlurmOptions:
     jobs: int = 10
     cpus_per_task: int = 1
     time: int = 60
+    """Minutes; 0 is no limit."""
     setup: list[str] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class DaskOptions:
+    address: str | None = None
+    tls_ca_file: str | None = None
+    tls_cert: str | None = None
+    tls_key: str | None = None
 
 
 @dataclass(frozen=True)
@@ -35,8 +44,7 @@ class Settings:
     give_up_after: int | None
     dry_run: bool
     report: bool
-    dask: str | None
-    """The scheduler's address."""
+    dask: DaskOptions
     slurm: SlurmOptions
 
 
@@ -44,9 +52,8 @@ def read_settings(config: Mapping[str, Any], name: str) -> Settings:
     backend = config.get("backend", "local")
     if backend not in BACKENDS:
         raise StudyError(f"backend: unknown back end {backend!r}; {suggest(backend, BACKENDS)}")
-    dask = mapping(config.get("dask"), "dask")
-    refuse_unknown(dask, ["address"], "dask.")
-    if dask.get("address") and backend != "dask":
+    dask = _dask(mapping(config.get("dask"), "dask"), used=backend == "dask")
+    if dask.address and backend != "dask":
         raise StudyError("dask.address: is used only with backend=dask; add that")
     patience = config.get("give_up_after", 100)
     settings = Settings(
@@ -61,7 +68,7 @@ def read_settings(config: Mapping[str, Any], name: str) -> Settings:
         else whole_number(patience, "give_up_after", least=1),
         dry_run=flag(config.get("dry_run", False), "dry_run"),
         report=flag(config.get("report", True), "report"),
-        dask=str(dask["address"]) if dask.get("address") else None,
+        dask=dask,
         slurm=_slurm(mapping(config.get("slurm"), "slurm")),
     )
     if settings.redo and settings.shard[1] > 1:
@@ -88,7 +95,7 @@ def _workers(value: Any) -> int:
     if value == 0:
         raise StudyError("n_jobs: must be the number of workers, or -1 for one on each core")
     count = whole_number(value, "n_jobs", least=-MAX_WORKERS, most=MAX_WORKERS)
-    return count if count > 0 else max(1, int(joblib.cpu_count()) + 1 + count)
+    return count if count > 0 else max(1, granted_cores() + 1 + count)
 
 
 def _shard(value: Any) -> tuple[int, int]:
@@ -106,15 +113,63 @@ def _slurm(given: dict[str, Any]) -> SlurmOptions:
     for name, value in options.items():
         if not re.fullmatch(r"[a-z][a-z_-]*", name) or not str(value).isprintable():
             raise StudyError(f"slurm.options.{name}: must be one sbatch option, on one line")
-        if name.replace("_", "-") in ("job-name", "array", "time", "cpus-per-task", "ntasks"):
+        if value is not None and name.replace("_", "-") in (
+            "job-name",
+            "array",
+            "time",
+            "cpus-per-task",
+            "ntasks",
+        ):
             raise StudyError(
                 f"slurm.options.{name}: is set for you, from slurm.jobs, slurm.time and "
                 "slurm.cpus_per_task"
             )
-    counts = {
+    counts: dict[str, int] = {
         name: whole_number(given[name], f"slurm.{name}", least=1)
-        for name in ("jobs", "cpus_per_task", "time")
+        for name in ("jobs", "cpus_per_task")
         if name in given
     }
+    if "time" in given:
+        counts["time"] = _minutes(given["time"])
     setup = [str(line) for line in listed(given.get("setup"))]
-    return SlurmOptions(**counts, setup=setup, options=options)
+    return SlurmOptions(**counts, setup=setup, options=_for_sbatch(options))
+
+
+def _for_sbatch(options: dict[str, Any]) -> dict[str, Any]:
+    given = {name.replace("_", "-"): value for name, value in options.items()}
+    if given.get("requeue") is False:  # it is on by default
+        given["no-requeue"] = True
+    return {
+        name: ",".join(map(str, value)) if isinstance(value, list) else value
+        for name, value in given.items()
+        if value is not None and value is not False
+    }
+
+
+def _minutes(value: Any) -> int:
+    """From any of Slurm's spellings of a time, rounded up as Slurm does."""
+    if not isinstance(value, str):
+        return whole_number(value, "slurm.time", least=1)
+    if value.upper() in ("UNLIMITED", "INFINITE"):
+        return 0
+    if match := re.fullmatch(r"(?:([0-9]{1,5})-)?([0-9]{1,9}(?::[0-9]{1,9}){0,2})", value.strip()):
+        parts = list(map(int, match[2].split(":")))
+        units = (60, 1, 1 / 60) if match[1] or len(parts) == 3 else (1, 1 / 60)
+        minutes = sum(part * unit for part, unit in zip(parts, units, strict=False))
+        if total := math.ceil(round(1440 * int(match[1] or 0) + minutes, 6)):
+            return total
+    raise StudyError(
+        f"slurm.time: must be minutes, HOURS:MM:SS, DAYS-HH:MM or another of Slurm's forms, and "
+        f"above 0, not {value!r}"
+    )
+
+
+def _dask(given: dict[str, Any], *, used: bool) -> DaskOptions:
+    refuse_unknown(given, [option.name for option in fields(DaskOptions)], "dask.")
+    values = {name: str(value) for name, value in given.items() if value}
+    for name in sorted(values.keys() - {"address"}):
+        # Dask would take a key's text too, but the config is stored, and printed in the report.
+        values[name] = str(Path(values[name]).expanduser())
+        if "\n" in values[name] or (used and not Path(values[name]).is_file()):
+            raise StudyError(f"dask.{name}: must be the path of a PEM file that exists")
+    return DaskOptions(**values)

@@ -37,11 +37,11 @@ def gaps(wanted: range, present: Iterable[range]) -> list[range]:
     return [gap for gap in found if gap]
 
 
-def missing_spans(cell: Cell, wanted: range, present: Mapping[str, list[range]]) -> list[Span]:
+def missing_spans(wanted: Span, present: Mapping[str, list[range]]) -> list[Span]:
     """What is left to do, grouped so that procedures that lack the same sample share it."""
     changes: dict[int, set[str]] = {}
-    for name in cell.procedures:
-        for gap in gaps(wanted, present.get(name, ())):
+    for name in wanted.procedures:
+        for gap in gaps(range(wanted.start, wanted.stop), present.get(name, ())):
             changes.setdefault(gap.start, set()).add(name)
             changes.setdefault(gap.stop, set()).add(name)
     spans = []
@@ -49,8 +49,8 @@ def missing_spans(cell: Cell, wanted: range, present: Mapping[str, list[range]])
     for start, stop in pairwise(sorted(changes)):
         lacking ^= changes[start]
         if lacking:
-            names = tuple(name for name in cell.procedures if name in lacking)
-            spans.append(Span(cell, names, start, stop))
+            names = tuple(name for name in wanted.procedures if name in lacking)
+            spans.append(Span(wanted.cell, names, start, stop))
     return spans
 
 

@@ -36,5 +36,5 @@ def make_plan(design: Design, inventory: Inventory, shard: tuple[int, int]) -> P
                     plan.retried.append(chunk)
                 else:
                     present.setdefault(name, []).append(chunk.replicates)
-        plan.spans += missing_spans(cell, wanted, present)
+        plan.spans += missing_spans(Span(cell, cell.procedures, wanted.start, wanted.stop), present)
     return plan

@@ -10,6 +10,9 @@ Collect = Callable[[], list[Piece] | None]
 
 
 class Pool(Protocol):
+    backlog: float
+    """Seconds of work to keep submitted for each worker, if that is what makes the pool grow."""
+
     def size(self) -> int:
         """How many tasks can run at once just now."""
 

@@ -1,5 +1,6 @@
 """Keep a pool of workers busy, and store what they send back."""
 
+import math
 import queue
 import time
 import warnings
@@ -69,7 +70,11 @@ class Runner:
 
     def _hand_out(self, pool: Pool) -> None:
         seconds = min(max((time.monotonic() - self._began) / 50, SHORTEST_TASK), LONGEST_TASK)
-        workers = pool.size()
+        workers = max(pool.size(), 1)
+        if pool.backlog:
+            # No more than the work that is left would fill, or a short run would be cut up small.
+            wanted = max(2 * workers, workers * pool.backlog / seconds)
+            workers = max(workers, math.ceil(min(wanted, self._forecast.work_left() / seconds)))
         while self._schedule and self._running < workers:
             spans = self._schedule.take(workers, idle=workers - self._running)
             names = {span.cell.population for span in spans}

@@ -1,6 +1,7 @@
 """A study's folder: its manifest and chunks, written and read."""
 
 from simstudy.study._store._chunks import Chunk, encode
+from simstudy.study._store._lock import lock_at
 from simstudy.study._store._manifest import read_manifest
 from simstudy.study._store._opening import load_results, open_results
 from simstudy.study._store._provenance import describe_run
@@ -20,6 +21,7 @@ __all__ = [
     "describe_run",
     "encode",
     "load_results",
+    "lock_at",
     "open_results",
     "read_manifest",
     "stored_ranges",

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from simstudy._shell import quote
 from simstudy.study._design import REVISION
 from simstudy.study._errors import StudyWarning, some_of
 from simstudy.study._store._manifest import Manifest
@@ -72,11 +73,12 @@ def warn_of_edits(edits: list[Edit]) -> None:
     for edit in edits:
         users.setdefault(edit.names, {})[edit.group] = None
     for names, groups in users.items():
+        redo, accept = (quote(f"{key}=[{','.join(groups)}]") for key in ("redo", "accept"))
         warnings.warn(
             f"{some_of(list(names), 10)} {'has' if len(names) == 1 else 'have'} been edited since "
             f"the first rows of {some_of(list(groups))} were stored, so old and new rows may not "
-            f"belong together. Run once with 'redo=[{','.join(groups)}]' to compute them all "
-            f"again, or with 'accept=[{','.join(groups)}]' if the results are the same",
+            f"belong together. Run once with {redo} to compute them all "
+            f"again, or with {accept} if the results are the same",
             StudyWarning,
             stacklevel=2,
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from simstudy._shell import quote
 from simstudy.study._design import Population, Procedure, Settings, canonical
 from simstudy.study._errors import StudyError, some_of
 from simstudy.study._store._chunks import Chunk
@@ -115,7 +116,7 @@ def _refuse(differences: list[_Difference], folder: Path) -> None:
     if not differences:
         return
     lines = some_of([line for each in differences for line in each.lines], 10, "\n  ")
-    names = ",".join(dict.fromkeys(each.redo_name for each in differences))
+    redo = quote(f"redo=[{','.join(dict.fromkeys(each.redo_name for each in differences))}]")
     pins = {
         f"`stream: {each.former_target}` to {each.kind}.{each.redo_name}": None
         for each in differences
@@ -124,7 +125,7 @@ def _refuse(differences: list[_Difference], folder: Path) -> None:
     moved = f". If a function has only moved, keep its rows: add {some_of([*pins])}" if pins else ""
     raise StudyError(
         f"{folder} holds results of another definition:\n  {lines}\n"
-        f"Use a new folder (output=DIR), or add 'redo=[{names}]' to set those results aside and "
+        f"Use a new folder (output=DIR), or add {redo} to set those results aside and "
         f"compute them again{moved}"
     )
 

@@ -5,15 +5,14 @@ import time
 import uuid
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from filelock import FileLock
 
-from simstudy.study._design import Cell, Design, Settings, gaps
+from simstudy.study._design import Cell, Design, Settings, Span, gaps, missing_spans
 from simstudy.study._errors import StudyError, StudyWarning, some_of, suggest
 from simstudy.study._store._chunks import (
     COLUMNS_FILE,
@@ -26,6 +25,7 @@ from simstudy.study._store._chunks import (
     union_schema,
 )
 from simstudy.study._store._growth import Growth, grow
+from simstudy.study._store._lock import lock_at
 from simstudy.study._store._manifest import MANIFEST_FILE, Manifest, read_manifest
 from simstudy.study._store._scan import REPLICATES, Inventory, scan, stored_ranges, visible_names
 from simstudy.study._worker import Outcomes, Piece, agree_on_shapes
@@ -33,6 +33,7 @@ from simstudy.study._worker import Outcomes, Piece, agree_on_shapes
 # Waiting for the disk would be most of the cost of a grid of small cells. A small file that a power
 # cut catches loses its footer, and so is computed again.
 _SYNC_ABOVE = 16_384
+_LITTER_SECONDS = 3600
 
 
 class Store:
@@ -40,12 +41,14 @@ class Store:
         self.folder = folder.absolute()
         self.own = Manifest.of(design, folder)
         self._named = folder
-        self._lock = FileLock(self.folder / ".lock")
+        self._lock: AbstractContextManager[object] | None = None
         self._columns_path = self.folder / REPLICATES / COLUMNS_FILE
         self._current = self.own
         self._columns: dict[str, pa.DataType] = {}
         self._shapes: dict[tuple[Cell, str], dict[str, tuple[int, ...]]] = {}
         self._seen: object = None
+        # A name of its own, since on some shared disks a lock holds within one machine only.
+        self._partial = self.folder / f".partial-{uuid.uuid4().hex}"
 
     def preview(self, settings: Settings) -> Inventory:
         """What `open` would keep, without changing anything."""
@@ -61,6 +64,7 @@ class Store:
         """Record the design and this run, clear away what does not belong, and list the rest."""
         self._check_names(settings)
         with self._writing():
+            self._clear_litter()
             manifest, outdated, edited = self._grown(settings)
             factors = {name for each in manifest.populations.values() for name in each.factors}
             if not outdated:
@@ -78,6 +82,15 @@ class Store:
             outputs = [each for chunk in inventory.all_chunks() for each in chunk.columns]
             self._write_columns(outputs if outdated else [*self._stored_columns(), *outputs])
         return inventory
+
+    def still_missing(self, spans: Iterable[Span]) -> list[Span]:
+        """The parts of these that no chunk's name covers."""
+        left = []
+        for span in spans:
+            stored = stored_ranges(self.folder / REPLICATES / self.own.cells[span.cell.key].folder)
+            present = {name: stored.get(self.own.prefixes[name], []) for name in span.procedures}
+            left += missing_spans(span, present)
+        return left
 
     def discard(self, chunks: Iterable[Chunk]) -> None:
         with self._writing():
@@ -108,6 +121,13 @@ class Store:
                     self._replace(
                         path, encode(label, population, cell.n, procedure, rows, piece.density)
                     )
+
+    def _clear_litter(self) -> None:
+        """The files that killed runs were writing."""
+        for path in self.folder.glob(".partial*"):
+            with suppress(OSError):
+                if path.stat().st_mtime < time.time() - _LITTER_SECONDS:
+                    path.unlink()
 
     def _check_shapes(
         self, cell: Cell, procedure: str, outcomes: Outcomes, place: Path, stored: list[range]
@@ -213,8 +233,7 @@ class Store:
         )
 
     def _replace(self, path: Path, content: Any) -> None:
-        # One name will do, as the lock is held; so a killed run leaves no litter behind.
-        partial = self.folder / ".partial"
+        partial = self._partial
         try:
             with partial.open("wb") as file:
                 file.write(content)
@@ -230,6 +249,7 @@ class Store:
     def _writing(self) -> Iterator[None]:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
+            self._lock = self._lock or lock_at(self.folder / ".lock")
             with self._lock:
                 yield
         except OSError as error:

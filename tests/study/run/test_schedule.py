@@ -23,7 +23,9 @@ def rows_of(spans):
 
 @given(ranges, st.dictionaries(st.sampled_from("pq"), st.lists(ranges, max_size=4)))
 def test_missing_spans_are_exactly_what_is_not_there(wanted, present):
-    assert rows_of(missing_spans(CELLS[0], wanted, present)) == Counter(
+    assert rows_of(
+        missing_spans(Span(CELLS[0], CELLS[0].procedures, wanted.start, wanted.stop), present)
+    ) == Counter(
         (CELLS[0], name, replicate)
         for name in "pq"
         for replicate in wanted

@@ -241,7 +241,7 @@ def test_a_full_disk_at_any_write_loses_nothing(tmp_path, expected, monkeypatch,
         full.setattr(Path, "open", open_while_there_is_room)
         with pytest.raises(StudyError, match=r"No space left.*same command"):
             run(tmp_path)
-    assert not (tmp_path / ".partial").exists()
+    assert not list(tmp_path.glob(".partial*"))
     files = chunk_files(tmp_path)
     assert_frame_equal(run(tmp_path), expected)
     assert files.items() <= chunk_files(tmp_path).items()
