@@ -11,6 +11,7 @@ replications: 1000
 sample_sizes: []
 populations: {}
 procedures: {}
+until: {}
 confidence: 0.95
 relabel: true
 timeout: null # seconds
@@ -57,6 +58,7 @@ hydra:
 
         study=NAME|FILE.yaml     a built-in study (below), or your own file
         replications=N           samples from each cell; raise it to add more
+        until.MEASURE=SE         stop each cell at this Monte Carlo error: until.bias=0.01
         sample_sizes=[100,1000]  the values of n
         seed=S                   with a cell's definition, fixes every sample
         output=DIR               default: results/runs/<study>

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from simstudy._launch import run_study
+    from simstudy._launch import run_study, solve_sample_size
     from simstudy.gof import fit_mixture, gof_test, uniformity_test, weighted_chi2_sf
     from simstudy.study import Sample, load_results
 
@@ -14,6 +14,7 @@ __all__ = [
     "gof_test",
     "load_results",
     "run_study",
+    "solve_sample_size",
     "uniformity_test",
     "weighted_chi2_sf",
 ]
@@ -22,6 +23,7 @@ _HOMES = {
     "Sample": "simstudy.study",
     "load_results": "simstudy.study",
     "run_study": "simstudy._launch",
+    "solve_sample_size": "simstudy._launch",
 }
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rich.filesize import decimal
 
+from simstudy._launch._until import fill_until, stopping_rule
 from simstudy._shell import command
 from simstudy._terminal import duration, print_table, progress_display, say
 from simstudy.study import (
@@ -15,7 +16,7 @@ from simstudy.study import (
     Settings,
     Tally,
     estimate,
-    execute,
+    execution,
     open_results,
     read_config,
 )
@@ -34,20 +35,23 @@ class Outcome(NamedTuple):
 
 def run_job(config: Mapping[str, Any], code_folders: Sequence[Path]) -> Outcome:
     design, settings = read_config(config, code_folders)
-    folder = settings.output
+    folder, rule = settings.output, stopping_rule(design, settings)
     if settings.dry_run:
         _print_estimate(design, settings)
         return Outcome(folder, succeeded=True)
     began = time.monotonic()
     try:
-        with progress_display(design.name) as show:
-            rows = execute(design, settings, show)
+        with progress_display(design.name) as show, execution(design, settings, show) as run:
+            if rule:
+                fill_until(run, rule, design, settings)
+            else:
+                run.fill()
     except KeyboardInterrupt:
         again = "the same command, less `redo`," if settings.redo else "the same command"
         say(f"Finished chunks are kept in {folder}; {again} does the rest.")
         raise
     took = duration(time.monotonic() - began)
-    say(f"{design.name}: {f'ran for {took}' if rows else 'nothing was missing'}; see {folder}")
+    say(f"{design.name}: {f'ran for {took}' if run.rows else 'nothing was missing'}; see {folder}")
     tallies = _own_tallies(design, folder)
     hopeless = [tally for tally in tallies if _is_hopeless(tally, settings)]
     missing = sum(tally.missing for tally in tallies) - sum(tally.missing for tally in hopeless)
@@ -138,6 +142,8 @@ def _print_estimate(design: Design, settings: Settings) -> None:
         f"\n{len(cells):,} cells, {sum(each.rows for each in cells):,} rows to do: about "
         f"{time_needed}, and {decimal(int(sum(each.disk_bytes for each in cells)))} in "
         f"{settings.output}. Nothing was written."
+        + " That is at the ceiling; `until` may stop cells sooner."
+        * bool(design.until)
     )
     for each in [each for each in cells if each.error][:_MOST_SHOWN]:
         say(f"Every trial failed in {each.cell}: {each.error}")

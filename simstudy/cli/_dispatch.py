@@ -11,6 +11,7 @@ from simstudy.cli._errors import UsageError
 
 _COMMANDS = {
     "run": "run a study, or finish one that was interrupted",
+    "solve": "find the sample size that gives a test a wanted power",
     "status": "count the done, failed and missing replicates of each cell",
     "report": "write a study's tables, figures and HTML page",
     "replay": "rerun one replicate and compare it with what is stored",

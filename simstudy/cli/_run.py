@@ -32,7 +32,7 @@ from simstudy.study import StudyError, default_output
 
 _FLAGS_WITH_A_VALUE = ("--cfg", "-c", "--package", "-p", "--info", "-i")
 # Under these a new key needs no +, as the study checks them itself and has better advice to give.
-_OPEN_KEYS = ("populations.", "procedures.", "slurm.", "dask.")
+_OPEN_KEYS = ("populations.", "procedures.", "slurm.", "dask.", "until.", "until=")
 _PATH_KEYS = ("output", "dask.tls_ca_file", "dask.tls_cert", "dask.tls_key", "hydra.sweep.dir")
 
 
@@ -127,7 +127,7 @@ def _for_hydra(override: str, files: StudyFiles, sweeps: bool) -> str:
         return f"{STUDY_KEY}={','.join(files.choice(study) for study in studies)}"
     if key.lstrip("+") in _PATH_KEYS and _is_plain_path(value, sweeps):
         override = f"{key}={_quoted(value)}"
-    if key.startswith(_OPEN_KEYS):
+    if override.startswith(_OPEN_KEYS):
         override = f"++{override}"
     try:
         OverridesParser.create().parse_override(override)

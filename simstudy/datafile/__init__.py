@@ -3,5 +3,6 @@
 from simstudy.datafile._errors import DataFileError, flag, printable
 from simstudy.datafile._read import read_column
 from simstudy.datafile._records import Column, Finding
+from simstudy.datafile._table import read_table
 
-__all__ = ["Column", "DataFileError", "Finding", "flag", "printable", "read_column"]
+__all__ = ["Column", "DataFileError", "Finding", "flag", "printable", "read_column", "read_table"]

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from simstudy.gof._basics import SampleError, as_vector
+from simstudy.gof._basics import Floats, SampleError, as_vector
 
 # The closest that a float comes to 1, and so what an exact 0 or 1 is taken to mean.
 _EDGE = 2.0**-53
@@ -51,16 +52,24 @@ def _limiting_sf(statistic: float) -> float:
     """Smirnov's alternating series, which keeps its relative accuracy in the tail."""
     if statistic < 0.025:
         return 1.0
+    nodes, weights = _smirnov_terms()
+    # Later intervals add less than e⁻⁴⁰ of the first.
+    needed = np.searchsorted(nodes[:, 0], nodes[0, -1] + 80 / statistic)
+    with np.errstate(under="ignore"):
+        return min(float(np.vdot(np.exp(-statistic / 2 * nodes[:needed]), weights[:needed])), 1.0)
+
+
+@cache
+def _smirnov_terms() -> tuple[Floats, Floats]:
+    """Nodes and signed weights, with a row for each interval of the series."""
     j = np.arange(1, 80, 2)[:, None]
     start, half_width = j * (j + 1), j + 1
     # Chebyshev nodes absorb the inverse square roots at both ends of each interval.
     angles = (np.arange(128) + 0.5) * math.pi / 128
     u = start + half_width * (1 - np.cos(angles))
     determinant = np.abs(np.cos(math.pi / 2 * np.sqrt(1 + 4 * u))) / (math.pi * u)
-    with np.errstate(under="ignore"):
-        heights = np.exp(-statistic * u / 2) * half_width * np.sin(angles) / u
-        terms = np.mean(heights / np.sqrt(determinant), axis=1)
-    return min(float(terms[::2].sum() - terms[1::2].sum()), 1.0)
+    signs = (-1) ** (j // 2)
+    return u, signs * half_width * np.sin(angles) / u / np.sqrt(determinant) / angles.size
 
 
 def _finite_sample_error(cdf: float, n: int) -> float:

@@ -16,16 +16,17 @@ from simstudy.study._design import (
     truth_of,
 )
 from simstudy.study._errors import StudyError, StudyWarning, suggest
-from simstudy.study._execute import execute
+from simstudy.study._execute import Execution, execution
 from simstudy.study._replay import Replay, Row
 from simstudy.study._run import Progress, estimate
-from simstudy.study._store import Results, Rows, Tally, load_results, lock_at, open_results
+from simstudy.study._store import Results, Rows, Stop, Tally, load_results, lock_at, open_results
 from simstudy.study._worker import Sample
 
 __all__ = [
     "USABLE",
     "Cell",
     "Design",
+    "Execution",
     "Population",
     "Procedure",
     "Progress",
@@ -35,12 +36,13 @@ __all__ = [
     "Rows",
     "Sample",
     "Settings",
+    "Stop",
     "StudyError",
     "StudyWarning",
     "Tally",
     "default_output",
     "estimate",
-    "execute",
+    "execution",
     "load_results",
     "lock_at",
     "open_results",

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from simstudy import run_study
+from simstudy.analysis._measures import performance
 from simstudy.analysis._measures._outcomes import Outcomes
 from simstudy.analysis._measures._pvalues import read_pvalues
 
@@ -71,3 +72,10 @@ def warp_pvalues(rng, count, *, shift=0.0, correlation=0.0, own_share=0.0, z=Non
         warp_observed=np.where(own, np.nan, z + shift),
         warp_resampled=np.where(own, np.nan, resampled),
     )
+
+
+def measures_of(estimates, reference=None):
+    found = {"estimates": estimates.errors().values.size, "intervals": estimates.has_interval.sum()}
+    for name, each in performance(estimates, reference).items():
+        found |= each.measure.columns(name)
+    return found

@@ -16,7 +16,7 @@ from simstudy.study import Results
 Item = TypeVar("Item")
 
 MOST_PANELS = 24
-_SHORT_NAME = 8
+_SHORT_NAME, _FEW_PANELS = 8, 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +71,11 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     if len(items) <= most:
         return list(items)
     return [items[round(k * (len(items) - 1) / max(most - 1, 1))] for k in range(most)]
+
+
+def sampled(items: Sequence[Item], most: int) -> list[Item]:
+    """As `spread`; but where even `most` would be a small part of them, a few say as much."""
+    return spread(items, most if len(items) <= 10 * most else min(most, _FEW_PANELS))
 
 
 def shown_of(shown: int, total: int, noun: str) -> str:

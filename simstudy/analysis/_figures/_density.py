@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 from simstudy.analysis._figures._choosing import (
     MOST_PANELS,
     columns_for,
+    sampled,
     short_name,
     shown_of,
-    spread,
 )
 from simstudy.analysis._figures._sheet import STYLES, Plot, sheet
 from simstudy.analysis._tables import printable
@@ -20,7 +20,7 @@ _TITLE = "Density of each population"
 
 
 def density_plots(results: Results) -> Iterator[Plot]:
-    chosen = spread(list(results.populations), MOST_PANELS)
+    chosen = sampled(list(results.populations), MOST_PANELS)
     curves = {name: curve for name in chosen if (curve := results.density(name)) is not None}
     if not curves:
         return

@@ -14,6 +14,7 @@ from simstudy.analysis._figures._choosing import (
     distinct,
     failures_note,
     panel_title,
+    sampled,
     short_name,
     shown_of,
     spread,
@@ -87,7 +88,7 @@ def _arrange(
     if len(sizes) <= len(populations) <= _MOST_COLUMNS:
         shown, columns = [(name, n) for n in sizes for name in populations], len(populations)
     else:
-        chosen = spread(populations, _MOST_PANELS // len(sizes))
+        chosen = sampled(populations, _MOST_PANELS // len(sizes))
         shown = [(name, n) for name in chosen for n in sizes]
         columns = len(sizes) * (_MOST_COLUMNS // len(sizes))
     kept = [key for key in shown if key in present] or [min(present)]

@@ -96,12 +96,13 @@ def sheet(
     legend: Sequence[Artist] = (),
     panel_size: tuple[float, float] = (1.55, 1.25),
     tick_room: tuple[float, float] = (0.42, 0.3),
+    left: float = 0.28,
     right: float = 0.15,
 ) -> tuple[Figure, list[Axes]]:
     """Panels with these titles, in rows. `tick_room` is kept left of and below each."""
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
-    left, (beside, below) = 0.28, tick_room
+    beside, below = tick_room
     width = max(left + columns * (panel_size[0] + beside) + right, _NARROWEST)
     across = (width - left - right) / columns - beside
     high = panel_size[1] * min(across / panel_size[0], 1.4)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from simstudy.analysis._figures._choosing import columns_for, short_name, shown_of, spread
+from simstudy.analysis._figures._choosing import columns_for, sampled, short_name, shown_of, spread
 from simstudy.analysis._figures._ecdf import Load
 from simstudy.analysis._figures._sheet import GUIDE, Plot, sheet
 from simstudy.analysis._frames import Analysis
@@ -67,7 +67,7 @@ def _choose(rows: pd.DataFrame) -> tuple[list[Row], int]:
     for row in records(rows):
         cells.setdefault((row["population"], row["n"]), []).append(row)
     each = min(max(map(len, cells.values())), _MOST_COLUMNS)
-    chosen = spread(list(cells.values()), _MOST_PANELS // each)
+    chosen = sampled(list(cells.values()), _MOST_PANELS // each)
     shown = [row for own in chosen for row in spread(own, each)]
     return shown, each * (_MOST_COLUMNS // each) if each > 1 else columns_for(len(shown))
 

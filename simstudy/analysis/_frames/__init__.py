@@ -6,13 +6,17 @@ from simstudy.analysis._frames._analysis import (
     Analysis,
     Folder,
     Levels,
+    Options,
+    Source,
     analyse,
     check_levels,
     describe_parameters,
     describe_value,
+    open_source,
 )
 from simstudy.analysis._frames._cell import Trial, load_cell
 from simstudy.analysis._frames._columns import KEYS
+from simstudy.analysis._frames._estimators import reference_for
 from simstudy.analysis._frames._frames import (
     estimate_performance,
     paired_differences,
@@ -29,6 +33,8 @@ __all__ = [
     "Analysis",
     "Folder",
     "Levels",
+    "Options",
+    "Source",
     "Trial",
     "analyse",
     "check_levels",
@@ -36,8 +42,10 @@ __all__ = [
     "describe_value",
     "estimate_performance",
     "load_cell",
+    "open_source",
     "paired_differences",
     "power",
+    "reference_for",
     "rejection_rates",
     "summary",
     "uniformity",

@@ -3,20 +3,24 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from simstudy.analysis._frames._cell import Trial, load_cell, without_wild
 from simstudy.analysis._frames._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
+from simstudy.analysis._frames._estimators import Judging, OwnMeasure
 from simstudy.analysis._frames._measuring import measure_study
 from simstudy.analysis._measures import holm
-from simstudy.study import Population, Procedure, Results, StudyError, open_results
+from simstudy.analysis._outside import TableOptions, is_table, open_table
+from simstudy.study import Cell, Population, Procedure, Results, StudyError, open_results, suggest
 
 Folder = str | os.PathLike[str]
+Source = Folder | pd.DataFrame
 Levels = float | Iterable[float]
 
 LEVELS = (0.05, 0.01, 0.1)
@@ -25,13 +29,24 @@ FAMILY_LEVEL = 0.05
 _MOST_LEVELS = 100
 
 
+class Options(TableOptions, total=False):
+    reference: str | float | None
+    measures: Mapping[str, OwnMeasure] | None
+    drop_wild: bool
+
+
 @dataclass(frozen=True)
 class Analysis:
-    """Every frame of COLUMNS, and `summary`. The first level is the one that tables lead with."""
+    """Every frame of COLUMNS, `summary` and `stops`. Tables lead with the first level."""
 
     results: Results
     levels: tuple[float, ...]
     frames: Mapping[str, pd.DataFrame]
+    judging: Judging
+
+    def load(self, cell: Cell) -> dict[str, Trial]:
+        trials = load_cell(self.results, cell)
+        return without_wild(trials) if self.judging.drop_wild else trials
 
     @property
     def level(self) -> float:
@@ -51,6 +66,14 @@ class Analysis:
             populations[name].marked for name in self.tests["population"].unique()
         )
 
+    @cached_property
+    def about_estimators(self) -> bool:
+        """Not if a test's estimates merely meet true values that the population's code supplies."""
+        entries = (self.results.config.get("populations") or {}).values()
+        rows = self.frames["estimates"]
+        stated = any(entry and "truth" in entry for entry in entries) or rows["truth"].isna().any()
+        return not rows.empty and bool(self.tests.empty or stated)
+
     @property
     def size_word(self) -> str:
         return "Size" if self.nulls_known else "Rejected"
@@ -64,11 +87,12 @@ class Analysis:
     def with_factors(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Put each factor of a grid in a column after the population or the procedure."""
         frame = frame.reset_index(drop=True)
-        own = {name: self.procedure_of(name) for name in frame["procedure"].unique()}
         sides: list[tuple[str, Mapping[str, Population | Procedure], list[str]]] = [
-            ("population", self.results.populations, frame["population"].tolist()),
-            ("procedure", self.results.procedures, [own[name] for name in frame["procedure"]]),
+            ("population", self.results.populations, frame["population"].tolist())
         ]
+        if "procedure" in frame:
+            owners = list(map(self.procedure_of, frame["procedure"].tolist()))
+            sides.append(("procedure", self.results.procedures, owners))
         for key, entries, names in sides:
             levels = {name: each.factors for name, each in entries.items()}
             factors = dict.fromkeys(factor for each in levels.values() for factor in each)
@@ -80,18 +104,34 @@ class Analysis:
         return frame
 
 
-def analyse(folder: Folder, levels: Levels = LEVELS) -> Analysis:
+def open_source(source: Source, options: Options) -> tuple[Results, Judging]:
+    """A study's folder or a table made elsewhere, and how its estimators are to be judged."""
+    for name in options.keys() - Options.__optional_keys__:
+        raise TypeError(f"no option {name!r}; {suggest(name, sorted(Options.__optional_keys__))}")
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    judging = Judging(**{f.name: given.pop(f.name) for f in fields(Judging) if f.name in given})
+    results = (
+        open_table(source, given) if is_table(source, given) else open_results(cast(Folder, source))
+    )
+    return results, judging.checked(results)
+
+
+def analyse(results: Results, judging: Judging, levels: Levels = LEVELS) -> Analysis:
     chosen = check_levels(levels)
-    results = open_results(folder)
     # Users' outputs may be huge or infinite; what cannot be measured comes out as NaN.
     with np.errstate(all="ignore"):
-        rows = measure_study(results, chosen)
-    frames = {name: pd.DataFrame(rows.pop(name), columns=list(COLUMNS[name])) for name in COLUMNS}
+        rows = measure_study(results, chosen, judging)
+    columns = COLUMNS | {"estimates": (*COLUMNS["estimates"], *judging.columns)}
+    frames = {name: pd.DataFrame(rows.pop(name), columns=list(columns[name])) for name in columns}
     tests = frames["uniformity"]
     tests["ad_pvalue_holm"] = holm(tests["ad_pvalue"].to_numpy(np.float64))
     tests["uniformity_rejected"] = tests["ad_pvalue_holm"] < FAMILY_LEVEL
     frames["summary"] = _summarise(results, frames, chosen[0])
-    return Analysis(results, chosen, frames)
+    frames["stops"] = pd.DataFrame(
+        [(*cell.key, *stop) for cell in results.cells if (stop := results.stop_of(cell))],
+        columns=["population", "n", "replications", "precise"],
+    ).dropna()
+    return Analysis(results, chosen, frames, judging)
 
 
 def check_levels(levels: Levels) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -38,9 +39,11 @@ class Trial:
     """For a replicate, on average."""
 
 
-def load_cell(results: Results, cell: Cell) -> dict[str, Trial]:
-    """By procedure; a further test is called PROCEDURE:TEST."""
+def load_cell(results: Results, cell: Cell, first: int | None = None) -> dict[str, Trial]:
+    """By procedure; a further test is called PROCEDURE:TEST. `first` limits the replicates."""
     truth, stored = results.populations[cell.population].truth, results.read_rows(*cell.key)
+    if first is not None:
+        stored = {name: rows.before(first) for name, rows in stored.items()}
     procedures = results.home_of(cell.population)[0].procedures
     trials = {}
     for name in cell.procedures:
@@ -65,6 +68,13 @@ def load_cell(results: Results, cell: Cell) -> dict[str, Trial]:
             alone = replace(outcomes, outputs={"pvalue": outcomes.outputs[output]}, texts={})
             trials[f"{name}:{test}"] = _trial(name, alone, {}, test, math.nan)
     return trials
+
+
+def without_wild(trials: Mapping[str, Trial]) -> dict[str, Trial]:
+    return {
+        name: replace(trial, estimates={k: e.without(e.wild()) for k, e in trial.estimates.items()})
+        for name, trial in trials.items()
+    }
 
 
 def _trial(

@@ -1,5 +1,7 @@
 """The columns of each frame of measures, which stay the same whatever the study holds."""
 
+from simstudy.analysis._measures import PERFORMANCE
+
 
 def _with_se(*names: str) -> tuple[str, ...]:
     return tuple(name + suffix for name in names for suffix in ("", "_se"))
@@ -20,9 +22,11 @@ COLUMNS = {
     ),
     "estimates": (
         *KEYS,
-        *("estimand", "truth", *_with_se("bias", "empirical_se", "model_se", "rmse", "coverage")),
+        *("estimand", "truth", *_with_se(*PERFORMANCE[:5])),
         *("estimates", "intervals", "failed", "confidence", "relabelled"),
+        *(*_with_se(*PERFORMANCE[5:]), "reference", "wild"),
     ),
+    "wild": (*KEYS, "estimand", "count", "replicate", "estimate", "se"),
     "outputs": (*KEYS, "output", *_with_se("mean", "sd"), "values", "failed"),
     "texts": (*KEYS, "output", "value", "count", *_with_se("share"), "failed"),
     "times": (*KEYS, "seconds"),

@@ -3,13 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
-from simstudy.analysis._frames._cell import NO_PVALUE, Trial, load_cell
+from simstudy.analysis._frames._cell import NO_PVALUE, Trial, load_cell, without_wild
 from simstudy.analysis._frames._columns import COLUMNS
+from simstudy.analysis._frames._estimators import Judging, estimator_rows
 from simstudy.analysis._frames._size_sources import Key, size_sources
 from simstudy.analysis._measures import (
     SUFFIXES,
@@ -34,9 +36,11 @@ _MOST_PAIRED = 24
 _MOST_TEXTS = 20
 
 
-def measure_study(results: Results, levels: tuple[float, ...]) -> dict[str, list[Row]]:
+def measure_study(
+    results: Results, levels: tuple[float, ...], judging: Judging
+) -> dict[str, list[Row]]:
     """The rows of each frame in COLUMNS, in the order of the study's cells."""
-    walk = _Walk(results, levels)
+    walk = _Walk(results, levels, judging)
     # Null cells go first, since alternatives are adjusted by them.
     for cell in sorted(results.cells, key=lambda each: not walk.is_null(each)):
         walk.visit(cell)
@@ -63,8 +67,8 @@ def _commonest(texts: list[str]) -> list[tuple[str, int]]:
 
 
 class _Walk:
-    def __init__(self, results: Results, levels: tuple[float, ...]) -> None:
-        self.results, self.levels = results, levels
+    def __init__(self, results: Results, levels: tuple[float, ...], judging: Judging) -> None:
+        self.results, self.levels, self.judging = results, levels, judging
         self.rows: dict[str, list[Row]] = {name: [] for name in COLUMNS}
         self._sources = size_sources(results)
         self._wanted = {(null, n, name) for (_, n, name), null in self._sources.items()}
@@ -78,6 +82,7 @@ class _Walk:
         trials = load_cell(self.results, cell)
         for name, trial in trials.items():
             self._describe(cell, name, trial)
+        self._estimators(cell, trials)
         tests = {name: trial.pvalues for name, trial in trials.items() if trial.pvalues is not None}
         for level in self.levels:
             scores = {name: rejections(p, level) for name, p in tests.items()}
@@ -89,7 +94,6 @@ class _Walk:
                 self._remember_sizes(cell, trials, level)
             else:
                 self._power(cell, trials, scores, level)
-        self._compare_estimates(cell, trials)
 
     def _add(self, frame: str, cell: Cell, procedure: str, trial: Trial, /, **values: Any) -> None:
         failed = trial.outcomes.failed
@@ -115,12 +119,8 @@ class _Walk:
             add("failures", status=each.status, message=each.message, **first)
         if p is not None and self.is_null(cell):
             test = uniformity(p)
-            found = {"ad_statistic": test.statistic, "ad_pvalue": test.pvalue}
+            found: Row = {"ad_statistic": test.statistic, "ad_pvalue": test.pvalue}
             add("uniformity", pvalue_kind=p.kind, clipped=test.clipped, **found)
-        for estimand, estimates in trial.estimates.items():
-            found = estimates.performance()
-            failed = trial.stored - (found["estimates"] or found["intervals"])
-            add("estimates", estimand=estimand, failed=failed, **found)
         known = TEST_OUTPUTS | {stem + suffix for stem in trial.estimates for suffix in SUFFIXES}
         for output, values in outcomes.outputs.items():
             if output not in known:
@@ -176,13 +176,38 @@ class _Walk:
             what = {"measure": "adjusted_power", "level": level}
             self._add_difference(cell, trials, later, first, a.minus(b, covariance), pairs, what)
 
+    def _estimators(self, cell: Cell, trials: Mapping[str, Trial]) -> None:
+        wild = {
+            (name, estimand): self._note_wild(cell, name, trial, estimand)
+            for name, trial in trials.items()
+            for estimand in trial.estimates
+        }
+        trials = without_wild(trials) if self.judging.drop_wild else trials
+        stored_rows = cache(lambda: self.results.read_cell(*cell.key))
+        for name, trial in trials.items():
+            for row in estimator_rows(name, trials, self.judging, stored_rows):
+                self._add("estimates", cell, name, trial, **row, wild=wild[name, row["estimand"]])
+        self._compare_estimates(cell, trials)
+
+    def _note_wild(self, cell: Cell, name: str, trial: Trial, estimand: str) -> int:
+        estimates = trial.estimates[estimand]
+        if (wild := estimates.wild()).size:
+            at = np.searchsorted(estimates.replicates, wild[0])
+            worst = {
+                "replicate": wild[0],
+                "estimate": estimates.values[at],
+                "se": estimates.ses[at],
+            }
+            self._add("wild", cell, name, trial, estimand=estimand, count=wild.size, **worst)
+        return wild.size
+
     def _compare_estimates(self, cell: Cell, trials: Mapping[str, Trial]) -> None:
         for estimand in dict.fromkeys(name for each in trials.values() for name in each.estimates):
             rivals = {
                 k: t.estimates[estimand] for k, t in trials.items() if estimand in t.estimates
             }
             # Procedures that share one fit have nothing to compare.
-            if len({estimates.fingerprint for estimates in rivals.values()}) < 2:
+            if len(rivals) < 2 or len({estimates.fingerprint for estimates in rivals.values()}) < 2:
                 continue
             scores = {name: estimates.scores() for name, estimates in rivals.items()}
             for measure in ("bias", "mse", "coverage"):

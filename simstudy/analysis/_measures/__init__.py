@@ -7,12 +7,14 @@ from simstudy.analysis._measures._montecarlo import (
     Floats,
     Indices,
     Measure,
+    bootstrapped,
     holm,
     mean,
     replications_needed,
     standard_deviation,
 )
 from simstudy.analysis._measures._outcomes import Failure, Outcomes
+from simstudy.analysis._measures._performance import PERFORMANCE, Measured, averaged, performance
 from simstudy.analysis._measures._power import (
     AdjustedPower,
     Adjustment,
@@ -31,6 +33,7 @@ from simstudy.analysis._measures._uniformity import GRID, ecdf_band, ecdf_deviat
 
 __all__ = [
     "GRID",
+    "PERFORMANCE",
     "SUFFIXES",
     "TEST_OUTPUTS",
     "Z95",
@@ -41,15 +44,19 @@ __all__ = [
     "Floats",
     "Indices",
     "Measure",
+    "Measured",
     "Outcomes",
     "PValues",
     "Scores",
     "adjusted_power",
     "adjustment_from",
+    "averaged",
+    "bootstrapped",
     "ecdf_band",
     "ecdf_deviation",
     "holm",
     "mean",
+    "performance",
     "read_estimates",
     "read_pvalues",
     "rejections",

@@ -1,4 +1,4 @@
-"""How well a procedure estimates what a population states to be true."""
+"""A procedure's estimates of what a population states to be true."""
 
 import math
 from collections.abc import Mapping
@@ -12,11 +12,14 @@ from simstudy.analysis._measures._components import SUFFIXES, match_components
 from simstudy.analysis._measures._montecarlo import (
     Floats,
     Indices,
-    root_mean_square,
-    standard_deviation,
+    quantiles,
 )
 from simstudy.analysis._measures._outcomes import Outcomes
 from simstudy.analysis._measures._pvalues import Scores
+
+# In interquartile ranges, as rsimsum has them.
+_WILD_ESTIMATE, _WILD_SE = 10, 100
+_FEWEST_TO_JUDGE = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,20 +66,43 @@ class Estimates:
         squares = Scores(errors.replicates, errors.values**2)
         return {"bias": errors, "mse": squares, "coverage": self.covers()}
 
-    def performance(self) -> dict[str, float]:
-        errors, covers = self.errors(), self.covers()
-        return {
-            "truth": self.truth,
-            "estimates": errors.values.size,
-            **errors.measure().columns("bias"),
-            **standard_deviation(errors.values).columns("empirical_se"),
-            **root_mean_square(self.ses[np.isfinite(self.ses)]).columns("model_se"),
-            **root_mean_square(errors.values).columns("rmse"),
-            "intervals": covers.values.size,
-            **covers.measure().columns("coverage"),
-            "confidence": self.confidence,
-            "relabelled": self.relabelled,
-        }
+    def departures(self) -> Scores:
+        """What the spread is taken from: the errors, or with no true value the estimates."""
+        if not np.isnan(self.truths).all():
+            return self.errors()
+        finite = np.isfinite(self.values)
+        return Scores(self.replicates[finite], self.values[finite])
+
+    def wild(self) -> Indices:
+        """The replicates whose estimate or standard error is far from the rest, wildest first."""
+        departures = self.departures()
+        found = departures.replicates[_far_out(departures.values, _WILD_ESTIMATE)]
+        finite = np.flatnonzero(np.isfinite(self.ses))
+        ses = self.ses[finite]
+        large = _far_out(ses, _WILD_SE)
+        # Standard errors may hardly vary, and then a harmless one lies far out.
+        large = large[ses[large] > _WILD_ESTIMATE * np.median(ses)] if large.size else large
+        others = self.replicates[finite[large]]
+        return np.concatenate([found, others[~np.isin(others, found)]]) if others.size else found
+
+    def without(self, replicates: Indices) -> "Estimates":
+        gone = np.isin(self.replicates, replicates)
+        values, ses, lower, upper = (
+            np.where(gone, np.nan, each) for each in (self.values, self.ses, self.lower, self.upper)
+        )
+        return replace(self, values=values, ses=ses, lower=lower, upper=upper)
+
+
+def _far_out(values: Floats, limit: float) -> Indices:
+    """Positions, furthest first, that are over `limit` interquartile ranges from the median."""
+    if values.size < _FEWEST_TO_JUDGE:
+        return np.empty(0, np.intp)
+    outer_low, low, middle, high, outer_high = quantiles(values, (0.1, 0.25, 0.5, 0.75, 0.9))
+    # Deciles stand in where most estimates are equal, as a lasso's are; 1.9 is a normal's ratio.
+    unit = max(high - low, (outer_high - outer_low) / 1.9) or math.inf
+    distance = np.abs(values - middle)
+    far = np.flatnonzero(distance > limit * unit)
+    return far[np.argsort(-distance[far], kind="stable")]
 
 
 def read_estimates(
@@ -87,7 +113,7 @@ def read_estimates(
     confidence: float = 0.95,
     own_confidence: float | None = None,
 ) -> dict[str, Estimates]:
-    """Estimates of each true value. A standard error without limits gives a normal interval.
+    """Estimates of each true value. A standard error without limits gives a normal or t interval.
 
     `own_confidence` is the level of the limits among the outputs, if it is known to differ.
     """
@@ -99,10 +125,10 @@ def read_estimates(
         given = [name + suffix in outcomes.outputs for suffix in SUFFIXES]
         if not any(given):
             continue
-        values, ses, lower, upper, _ = (outcomes.column(name + suffix) for suffix in SUFFIXES)
+        values, ses, lower, upper, df = (outcomes.column(name + suffix) for suffix in SUFFIXES)
         level = own_confidence or confidence
         if not given[2] and not given[3]:
-            level, margin = confidence, NormalDist().inv_cdf((1 + confidence) / 2) * ses
+            level, margin = confidence, _critical_values(confidence, df if given[4] else None) * ses
             lower, upper = values - margin, values + margin
         elif not given[2]:
             lower = np.full_like(upper, -np.inf)
@@ -114,6 +140,15 @@ def read_estimates(
             truths, outcomes.replicates, values, ses, lower, upper, level, relabelled
         )
     return found
+
+
+def _critical_values(confidence: float, df: Floats | None) -> float | Floats:
+    if df is None:
+        return NormalDist().inv_cdf((1 + confidence) / 2)
+    from scipy.special import stdtrit  # slow to import
+
+    distinct, places = np.unique(df, return_inverse=True)
+    return np.asarray(stdtrit(distinct, (1 + confidence) / 2), np.float64)[places]
 
 
 def _with_entries(

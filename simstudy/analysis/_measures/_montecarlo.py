@@ -1,6 +1,7 @@
 """Monte Carlo estimates with their standard errors, and what it takes to shrink those."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 Z95 = 1.959963984540054
+# A standard error from so many is itself good to about 3%.
+_RESAMPLES = 500
 
 
 class Measure(NamedTuple):
@@ -57,6 +60,36 @@ def standard_deviation(values: Floats) -> Measure:
     spread = root_mean_square(_deviations(values))
     bessel = math.sqrt(count / (count - 1))
     return Measure(spread.value * bessel, spread.se * bessel if count > 2 else math.nan)
+
+
+def quantiles(values: Floats, shares: Sequence[float]) -> list[float]:
+    """As `np.quantile`, at a fifth of its cost on a cell of few replicates."""
+    ordered, last = np.sort(values), values.size - 1
+    found = []
+    for share in shares:
+        below, part = divmod(min(max(share, 0), 1) * last, 1)
+        low, high = ordered.item(int(below)), ordered.item(min(int(below) + 1, last))
+        found.append(low + part * (high - low))
+    return found
+
+
+def median(values: Floats) -> Measure:
+    """Its error is from the width of the order statistics' 95% interval."""
+    if not values.size:
+        return UNKNOWN
+    half = Z95 / 2 / math.sqrt(values.size)
+    low, middle, high = quantiles(values, (0.5 - half, 0.5, 0.5 + half))
+    return Measure(middle, (high - low) / (2 * Z95) if half < 0.5 else math.nan)
+
+
+def bootstrapped(statistic: Callable[[Indices], float], count: int) -> Measure:
+    """A statistic of the replicates at some positions, with its spread over their resamples."""
+    if not count:
+        return UNKNOWN
+    rng = np.random.default_rng(0)
+    value = statistic(np.arange(count))
+    resampled = [statistic(rng.integers(count, size=count)) for _ in range(_RESAMPLES)]
+    return Measure(value, float(np.std(resampled, ddof=1)) if count > 1 else math.nan)
 
 
 def holm(pvalues: Floats) -> Floats:

@@ -1,15 +1,21 @@
 """What a reader could not tell from the tables: rows of mixed origin, and numbers left unused."""
 
+import math
 from collections.abc import Iterator
 
 from simstudy.analysis._frames import KEYS, Analysis
-from simstudy.analysis._tables import listed
+from simstudy.analysis._outside import TableResults
+from simstudy.analysis._report._phrases import place
+from simstudy.analysis._tables import listed, plain, records
 from simstudy.study import Results
 
 _MEANT_AS_PVALUE = ("p", "pval", "p_val", "p_value", "p.value")
 
 
 def caveats(analysis: Analysis) -> Iterator[str]:
+    if isinstance(analysis.results, TableResults):
+        yield from analysis.results.notes
+    yield from _wild(analysis)
     yield from _unusable_estimates(analysis)
     yield from _misspelt(analysis)
     yield from _left_over(analysis.results)
@@ -20,6 +26,24 @@ def caveats(analysis: Analysis) -> Iterator[str]:
             f"Some rows were stored before the latest edit of {listed(edited)}. Run the study with "
             "redo=[NAME] to compute them again, or accept=[NAME] if the results are the same."
         )
+
+
+def _wild(analysis: Analysis) -> Iterator[str]:
+    rows = analysis.frames["wild"]
+    if rows.empty:
+        return
+    row = records(rows.loc[[rows["count"].idxmax()]])[0]
+    se = "" if math.isnan(row["se"]) else f" with SE {plain(row['se'])}"
+    fate = (
+        "They are left out, as asked, and count as failed."
+        if analysis.judging.drop_wild
+        else "They are in every measure, unless you pass `--drop-wild` (`drop_wild=True`)."
+    )
+    yield (
+        f"Wild estimates or standard errors, very far from the rest of their cell: "
+        f"{rows['count'].sum():,}, such as {plain(row['estimate'])}{se} in replicate "
+        f"{row['replicate']} ({place(row)}). {fate}"
+    )
 
 
 def _unusable_pvalues(analysis: Analysis) -> Iterator[str]:
@@ -33,7 +57,8 @@ def _unusable_pvalues(analysis: Analysis) -> Iterator[str]:
 def _unusable_estimates(analysis: Analysis) -> Iterator[str]:
     done = analysis.frames["counts"][[*KEYS, "done"]]
     rows = analysis.frames["estimates"].merge(done, on=list(KEYS))
-    lost = (rows["done"] - rows["estimates"])[rows["estimates"] > 0].clip(lower=0)
+    dropped = rows["wild"] * analysis.judging.drop_wild
+    lost = (rows["done"] - rows["estimates"] - dropped)[rows["estimates"] > 0].clip(lower=0)
     if lost.any():
         names = listed(list(rows["estimand"][lost.index[lost > 0]].unique()))
         yield (

@@ -6,18 +6,19 @@ import pandas as pd
 
 from simstudy.analysis._frames import FAMILY_LEVEL, Analysis
 from simstudy.analysis._report._caveats import caveats
+from simstudy.analysis._report._estimator_findings import estimator_findings
+from simstudy.analysis._report._phrases import place, span
 from simstudy.analysis._tables import (
     MOST_NAMED,
-    Row,
     at_size,
     counted,
     joined,
     level_text,
     listed,
-    percent,
     printable,
     published_rows,
     records,
+    until_text,
 )
 
 
@@ -31,7 +32,8 @@ def findings(analysis: Analysis, *, against_published: bool) -> list[str]:
         *(_published(analysis) if against_published else ()),
         *_power(analysis),
         *_calibration(analysis, by_procedure=not against_published),
-        *_coverage(analysis),
+        *estimator_findings(analysis),
+        *_stops(analysis),
         _failures(counts),
         *caveats(analysis),
     ]
@@ -77,7 +79,7 @@ def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
     if rows.empty:
         return
     if not analysis.nulls_known:
-        yield f"A {level_text(analysis.level)} test rejects {_span(rows, 'rejection_rate')}."
+        yield f"A {level_text(analysis.level)} test rejects {span(rows, 'rejection_rate')}."
         yield (
             "The config does not say which populations are null, so these are plain rejection "
             "rates. Mark them with `under_null: true` or `false`, or in a grid with the null's "
@@ -88,7 +90,7 @@ def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
         f"Under the null, uniformity of the p-values is rejected in "
         f"{rows['uniformity_rejected'].sum():,} of {counted(len(rows), 'test')} (Anderson–Darling, "
         f"with Holm's correction). A {level_text(analysis.level)} test rejects "
-        f"{_span(rows, 'rejection_rate')}."
+        f"{span(rows, 'rejection_rate')}."
     )
     groups = list(rows.groupby("procedure", sort=False))
     if not by_procedure or len(groups) < 2:
@@ -97,11 +99,11 @@ def _calibration(analysis: Analysis, *, by_procedure: bool) -> Iterator[str]:
         most = max(len(own) for _, own in groups)
         groups = [(name, own) for name, own in groups if 2 * len(own) > most][:MOST_NAMED]
     for name, own in groups:
-        yield f"{name}: size {_span(own, 'rejection_rate', where=False)}; {_verdict(own)}."
+        yield f"{name}: size {span(own, 'rejection_rate', where=False)}; {_verdict(own)}."
     rest = rows[~rows["procedure"].isin([name for name, _ in groups])]
     if not rest.empty:
         others = counted(rest["procedure"].nunique(), "other procedure")
-        yield f"{others}: size {_span(rest, 'rejection_rate', where=False)}; {_verdict(rest)}."
+        yield f"{others}: size {span(rest, 'rejection_rate', where=False)}; {_verdict(rest)}."
 
 
 def _verdict(rows: pd.DataFrame) -> str:
@@ -118,7 +120,7 @@ def _power(analysis: Analysis) -> Iterator[str]:
     if rows.empty:
         return
     level = level_text(analysis.level)
-    yield f"Against the alternatives, a {level} test rejects {_span(rows, 'rejection_rate')}."
+    yield f"Against the alternatives, a {level} test rejects {span(rows, 'rejection_rate')}."
     # Only cells that every procedure shares can rank them.
     shared = rows.pivot(index=["population", "n"], columns="procedure", values="adjusted_power")
     shared = shared.dropna(axis=1, how="all").dropna()
@@ -131,11 +133,16 @@ def _power(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _coverage(analysis: Analysis) -> Iterator[str]:
-    rows = analysis.frames["estimates"].dropna(subset="coverage")
-    for level in rows["confidence"].unique():
-        span = _span(rows[rows["confidence"] == level], "coverage", lead="")
-        yield f"{level_text(level)} intervals cover the true value in {span}."
+def _stops(analysis: Analysis) -> Iterator[str]:
+    rows = analysis.frames["stops"]
+    if rows.empty:
+        return
+    least, most = rows["replications"].min(), rows["replications"].max()
+    counts = f"{least:,}" if least == most else f"{least:,} to {most:,}"
+    yield f"Cells ran until {until_text(analysis)}, and stopped after {counts} replications."
+    if short := records(rows[~rows["precise"].astype(bool)]):
+        names = listed([f"[{joined(row['population'], at_size(row['n']))}]" for row in short])
+        yield f"{len(short):,} of {counted(len(rows), 'cell')} hit the ceiling first: {names}."
 
 
 def _failures(counts: pd.DataFrame) -> str:
@@ -147,21 +154,5 @@ def _failures(counts: pd.DataFrame) -> str:
     worst = records(counts.loc[[(counts["failed"] / stored).idxmax()]])[0]
     return (
         f"{failed:,} of {stored.sum():,} results failed, at worst {worst['failed']:,} of "
-        f"{worst['done'] + worst['failed']:,} ({_place(worst)}). The measures omit them.{warnings}"
+        f"{worst['done'] + worst['failed']:,} ({place(worst)}). The measures omit them.{warnings}"
     )
-
-
-def _span(rows: pd.DataFrame, name: str, *, where: bool = True, lead: str = "from ") -> str:
-    def text(row: Row) -> str:
-        value, _, se = percent(row[name], row[f"{name}_se"], 1).partition(" ")
-        details = [f"SE {se.strip('()')}"] * bool(se) + [_place(row)] * where
-        return f"{value}% ({'; '.join(details)})" if details else f"{value}%"
-
-    low, high = records(rows.loc[[rows[name].idxmin(), rows[name].idxmax()]])
-    if len(rows) > 1 and round(low[name], 3) == round(high[name], 3):
-        return f"{100 * low[name]:.1f}% throughout"
-    return text(low) if len(rows) == 1 else f"{lead}{text(low)} to {text(high)}"
-
-
-def _place(row: Row) -> str:
-    return joined(row.get("estimand", ""), row["procedure"], row["population"], at_size(row["n"]))

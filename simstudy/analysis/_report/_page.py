@@ -10,6 +10,7 @@ import jinja2
 from simstudy._shell import quote
 from simstudy.analysis._figures import Picture
 from simstudy.analysis._frames import Analysis, describe_parameters
+from simstudy.analysis._outside import TableResults
 from simstudy.analysis._tables import (
     Row,
     Table,
@@ -35,6 +36,7 @@ def page(
 ) -> str:
     """The first `leading` tables stand open, and the others unfold on a click."""
     results = analysis.results
+    outside = isinstance(results, TableResults)
     sizes: dict[str, list[str]] = {}
     for cell in results.cells:
         sizes.setdefault(cell.population, []).append(size_text(cell.n))
@@ -43,13 +45,14 @@ def page(
     config = json.dumps(results.config, indent=2, ensure_ascii=False, default=str)
     return _template("page.html").render(
         results=results,
+        outside=outside,
         scope=scope(analysis),
         findings=findings,
         tables=[table for table in tables if table.name != "failures"],
         leading=leading,
         pictures=pictures,
         failures=[
-            row | {"command": replay_command(analysis, row)}
+            row | {"command": None if outside else replay_command(analysis, row)}
             for row in records(worst_first.head(_MOST_FAILURES))
         ],
         failures_in_all=len(failures),
@@ -91,18 +94,16 @@ def _template(name: str) -> jinja2.Template:
 def scope(analysis: Analysis) -> str:
     results = analysis.results
     seeds = [str(seed) for seed in dict.fromkeys(job.seed for job in results.jobs)]
-    counts = {
-        each.replications or job.replications
-        for job in results.jobs
-        for each in job.populations.values()
-    } or {results.replications}
+    wanted = {results.wanted(cell, name) for cell in results.cells for name in cell.procedures}
+    counts = wanted - {0} or {results.replications}
     parts = [
         counted(len(results.populations), "population"),
         counted(len(results.cells), "cell"),
         counted(len(results.procedures), "procedure"),
         ("up to " if len(counts) > 1 else "") + f"{counted(max(counts), 'replication')} a cell",
-        f"seed{'s' * (len(seeds) > 1)} {listed(seeds)}",
     ]
+    if not isinstance(results, TableResults):
+        parts.append(f"seed{'s' * (len(seeds) > 1)} {listed(seeds)}")
     return ", ".join(parts)
 
 

@@ -5,8 +5,20 @@ import socket
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
 
-from simstudy.analysis._frames import LEVELS, Analysis, Folder, Levels, analyse, check_levels
+from simstudy.analysis._frames import (
+    LEVELS,
+    Analysis,
+    Folder,
+    Levels,
+    Options,
+    Source,
+    analyse,
+    check_levels,
+    open_source,
+)
+from simstudy.analysis._outside import TableResults
 from simstudy.analysis._report._findings import findings
 from simstudy.analysis._tables import (
     Table,
@@ -16,9 +28,12 @@ from simstudy.analysis._tables import (
     to_latex,
     to_markdown,
 )
-from simstudy.study import lock_at, open_results
+from simstudy.study import Results, StudyError, lock_at
 
-_LOCK, _DRAFT = ".report-draft.lock", ".report-draft"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LOCK, _DRAFT, _CLAIM = ".report-draft.lock", ".report-draft", ".simstudy-report"
 
 
 @dataclass(frozen=True)
@@ -35,16 +50,30 @@ class Report:
         return excerpt(self.page, self.findings, self.leading_tables)
 
 
-def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:
+def write_report(
+    folder: Source,
+    *,
+    levels: Levels = LEVELS,
+    output: Folder | None = None,
+    **options: Unpack[Options],
+) -> Report:
     """Write `summary.csv` and replace `report/` in a study's folder, from whatever is stored.
 
     Rejection rates are given at each of `levels`; the first is that of the summary and figures.
+    The options are those of `estimate_performance`, so `folder` may be a table. The files go to
+    `output`, which for a table is by default `NAME-report` in the current folder.
     """
     levels = check_levels(levels)
-    root = open_results(folder).folder
+    results, judging = open_source(folder, options)
+    root = results.folder
+    if output is not None or isinstance(results, TableResults):
+        root = _claim(Path(output or f"{Path(results.name).stem}-report").expanduser(), results)
     # Reading under the lock too, the last report to be written is also the most complete.
     with lock_at(root / _LOCK):
-        analysis, draft = analyse(root, levels), root / f"{_DRAFT}-{socket.gethostname()}"
+        analysis, draft = (
+            analyse(results, judging, levels),
+            root / f"{_DRAFT}-{socket.gethostname()}",
+        )
         _remove(draft)
         try:
             report = _write_draft(analysis, draft)
@@ -52,6 +81,27 @@ def write_report(folder: Folder, *, levels: Levels = LEVELS) -> Report:
         finally:
             _remove(draft)
     return report
+
+
+def figures(
+    folder: Source, *, level: float = 0.05, **options: Unpack[Options]
+) -> dict[str, "Figure"]:
+    """The report's figures by name, to restyle and save. It takes what `write_report` does."""
+    from simstudy.analysis._figures import live_figures
+
+    return live_figures(analyse(*open_source(folder, options), level))
+
+
+def _claim(root: Path, results: Results) -> Path:
+    """A folder in which nothing that the report replaces is someone else's."""
+    if not isinstance(results, TableResults) and root.resolve() == results.folder.resolve():
+        return root
+    taken = [name for name in ("report", "summary.csv", "study.json") if (root / name).exists()]
+    if root.is_file() or "study.json" in taken or (taken and not (root / _CLAIM).exists()):
+        what = f"has a {taken[0]} of its own" if taken else "is a file"
+        raise StudyError(f"{root} {what}; name another folder with --output")
+    _write(root / _CLAIM, "")
+    return root
 
 
 def _write_draft(analysis: Analysis, draft: Path) -> Report:

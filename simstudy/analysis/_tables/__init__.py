@@ -8,6 +8,7 @@ from simstudy.analysis._tables._formats import (
     to_latex,
     to_markdown,
 )
+from simstudy.analysis._tables._other_tables import until_text
 from simstudy.analysis._tables._partition import partition
 from simstudy.analysis._tables._pvalue_tables import published_rows
 from simstudy.analysis._tables._table import (
@@ -22,7 +23,9 @@ from simstudy.analysis._tables._table import (
     joined,
     level_text,
     listed,
+    measured,
     percent,
+    plain,
     printable,
     records,
     size_text,
@@ -43,9 +46,11 @@ __all__ = [
     "latex_document",
     "level_text",
     "listed",
+    "measured",
     "not_a_formula",
     "partition",
     "percent",
+    "plain",
     "printable",
     "published_rows",
     "records",
@@ -54,4 +59,5 @@ __all__ = [
     "to_csv",
     "to_latex",
     "to_markdown",
+    "until_text",
 ]

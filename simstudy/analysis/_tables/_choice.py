@@ -1,7 +1,7 @@
 """Which tables a study has, and which of them lead its report."""
 
 from simstudy.analysis._frames import Analysis
-from simstudy.analysis._tables import _other_tables, _pvalue_tables
+from simstudy.analysis._tables import _estimate_tables, _other_tables, _pvalue_tables
 from simstudy.analysis._tables._table import Table
 
 
@@ -14,10 +14,11 @@ def all_tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
         _pvalue_tables.adjusted_power_table(analysis),
         _pvalue_tables.uniformity_table(analysis),
         _pvalue_tables.levels_table(analysis),
-        _other_tables.estimates_table(analysis),
+        *_estimate_tables.estimate_tables(analysis),
         _other_tables.differences_table(analysis),
         _other_tables.outputs_table(analysis),
         _other_tables.texts_table(analysis),
+        _other_tables.stops_table(analysis),
         _other_tables.times_table(analysis),
         _other_tables.failures_table(analysis),
     ]
@@ -26,6 +27,8 @@ def all_tables(analysis: Analysis) -> tuple[list[Table], list[Table]]:
         names = ["paper"]
     else:
         names = [name for name in ("size", "size-other", "power") if name in tables]
+    if analysis.about_estimators:
+        names += [name for name in ("estimates", "measures") if name in tables]
     if not names:
-        names = [name for name in tables if name in ("estimates", "outputs", "texts")][:1]
+        names = [name for name in tables if name in ("outputs", "texts")][:1]
     return [tables.pop(name) for name in names], list(tables.values())

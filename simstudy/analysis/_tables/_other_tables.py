@@ -1,9 +1,14 @@
-"""Tables of estimates, paired differences, other outputs and failures."""
-
-import pandas as pd
+"""Tables of paired differences, other outputs, stopping and failures."""
 
 from simstudy.analysis._frames import Analysis
-from simstudy.analysis._tables._pvalue_tables import BRACKETS, FAILED, PROCEDURE, SIZE, rate
+from simstudy.analysis._tables._pvalue_tables import (
+    BRACKETS,
+    FAILED,
+    POPULATION,
+    PROCEDURE,
+    SIZE,
+    rate,
+)
 from simstudy.analysis._tables._table import (
     Column,
     Row,
@@ -11,18 +16,10 @@ from simstudy.analysis._tables._table import (
     in_sections,
     level_text,
     measured,
-    plain,
     records,
     size_text,
 )
 
-_PERFORMANCE = {
-    "bias": "Bias",
-    "empirical_se": "Empirical SE",
-    "model_se": "Model SE",
-    "rmse": "RMSE",
-    "coverage": "Coverage, %",
-}
 _MEASURE_NAMES = {
     "rejection_rate": "Rejected, %",
     "adjusted_power": "Size-adjusted power, %",
@@ -30,56 +27,6 @@ _MEASURE_NAMES = {
     "mse": "MSE of {}",
     "coverage": "Coverage of {}, %",
 }
-
-
-def estimates_table(analysis: Analysis) -> Table:
-    frame = analysis.frames["estimates"]
-    shown = {name: heading for name, heading in _PERFORMANCE.items() if frame[name].notna().any()}
-
-    def number(row: Row, name: str) -> str:
-        if name == "coverage":
-            return rate(analysis, row, name)
-        return measured(row[name], row[f"{name}_se"])
-
-    def cells(row: Row) -> list[str]:
-        lacking = row["estimates"] - row["intervals"] if row["intervals"] else 0
-        failed = f"{row['failed']:,}" + (f" + {lacking:,}" if lacking > 0 else "")
-        return [
-            size_text(row["n"]),
-            row["procedure"],
-            *(number(row, name) for name in shown),
-            failed,
-        ]
-
-    def heading(row: Row) -> str:
-        truth: str = (
-            "against each replicate's own truth"
-            if pd.isna(row["truth"])
-            else f"= {plain(row['truth'])}"
-        )
-        level = f", {level_text(row['confidence'])} intervals" if len(levels) > 1 else ""
-        return f"{row['population']}: {row['estimand']} {truth}{level}"
-
-    notes, levels = [BRACKETS], frame["confidence"][frame["intervals"] > 0].unique()
-    if len(levels) == 1:
-        notes.append(f"Coverage is of {level_text(levels[0])} intervals.")
-    if "model_se" in shown:
-        notes.append("Model SE is the root mean square of the procedure's own standard errors.")
-    if ((frame["intervals"] > 0) & (frame["intervals"] < frame["estimates"])).any():
-        notes.append("Under Failed, + counts estimates with no interval, which coverage omits.")
-    if frame["relabelled"].any():
-        notes.append(
-            "The outputs are taken for a mixture's, whose components are matched to the nearest "
-            "true ones in each fit; `relabel: false` turns that off."
-        )
-    return Table(
-        "estimates",
-        "Estimates against the true values",
-        notes,
-        [SIZE, PROCEDURE, *map(Column, shown.values()), FAILED],
-        in_sections(records(frame), heading, cells),
-        frame,
-    )
 
 
 def differences_table(analysis: Analysis) -> Table:
@@ -143,6 +90,28 @@ def texts_table(analysis: Analysis) -> Table:
         in_sections(records(frame), lambda row: f"{row['population']}: {row['output']}", cells),
         frame,
     )
+
+
+def stops_table(analysis: Analysis) -> Table:
+    frame = analysis.frames["stops"]
+
+    def cells(row: Row) -> list[str]:
+        why = "precise enough" if row["precise"] else "the ceiling"
+        return [row["population"], size_text(row["n"]), f"{row['replications']:,}", why]
+
+    return Table(
+        "stops",
+        "Where each cell stopped",
+        ["A cell that hit the ceiling has larger Monte Carlo errors than `until` asks for."],
+        [POPULATION, SIZE, Column("Replications"), Column("Reason", numeric=False)],
+        in_sections(records(frame), lambda row: f"until {until_text(analysis)}", cells),
+        frame,
+    )
+
+
+def until_text(analysis: Analysis) -> str:
+    targets = analysis.results.config.get("until") or {}
+    return ", ".join(f"SE of {name} ≤ {se:g}" for name, se in targets.items() if se is not None)
 
 
 def times_table(analysis: Analysis) -> Table:

@@ -31,6 +31,7 @@ def dask_pool(design: Design, options: DaskOptions, workers: int) -> Iterator[Po
                 threads_per_worker=1,
                 # Tasks run in children anyway, and Dask's processes would import the user's script.
                 processes=False,
+                protocol="tcp://",
                 host="127.0.0.1",
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},

@@ -1,5 +1,6 @@
 """Turn a resolved config into a design, refusing whatever is wrong before any work starts."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -11,10 +12,26 @@ from simstudy.study._design._populations import read_populations, replication_co
 from simstudy.study._design._procedures import INHERITED, read_procedures
 from simstudy.study._design._settings import Settings, read_settings
 from simstudy.study._design._targets import Targets
-from simstudy.study._design._values import plain, refuse_unknown, seconds, whole_number
+from simstudy.study._design._values import (
+    mapping,
+    numbers_by_name,
+    plain,
+    refuse_unknown,
+    seconds,
+    whole_number,
+)
 from simstudy.study._errors import StudyError
 
-_KEYS = ("name", "seed", "replications", "sample_sizes", "populations", "procedures", *INHERITED)
+_KEYS = (
+    "name",
+    "seed",
+    "replications",
+    "sample_sizes",
+    "populations",
+    "procedures",
+    "until",
+    *INHERITED,
+)
 
 
 def read_config(
@@ -44,10 +61,20 @@ def read_config(
         code_folders=targets.folders,
         config=dict(config),
         timeout=seconds(config.get("timeout"), "timeout"),
+        until=_until(config.get("until")),
         sources=_sources(populations, procedures, targets),
         fingerprints={k: v for k, f in targets.functions.items() if (v := fingerprint(f))},
     )
     return design, settings
+
+
+def _until(given: Any) -> dict[str, float]:
+    stated = {name: se for name, se in mapping(given, "until").items() if se is not None}
+    targets = numbers_by_name(stated, "until")
+    for name, se in targets.items():
+        if not 0 < se < math.inf:
+            raise StudyError(f"until.{name}: must be a standard error above 0, not {se:g}")
+    return targets
 
 
 def _refuse_shared_factors(

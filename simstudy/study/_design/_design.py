@@ -105,6 +105,8 @@ class Design:
     config: dict[str, Any]
     timeout: float | None = None
     """For drawing a sample. Each procedure has its own."""
+    until: dict[str, float] = field(default_factory=dict)
+    """The Monte Carlo errors at which a cell stops, by measure."""
     sources: dict[str, dict[str, str]] = field(default_factory=dict)
     """Hashes of the code that each `populations.GROUP` and `procedures.NAME` reaches, by name."""
     fingerprints: dict[str, str] = field(default_factory=dict)

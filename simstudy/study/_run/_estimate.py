@@ -7,7 +7,7 @@ import numpy as np
 
 from simstudy.study._design import Cell, Design, Settings, Span
 from simstudy.study._errors import StudyError
-from simstudy.study._run._plan import make_plan
+from simstudy.study._run._plan import make_plan, own_replicates
 from simstudy.study._run._runner import SHORTEST_TASK
 from simstudy.study._run._schedule import MOST_ROWS
 from simstudy.study._store import Store, encode
@@ -33,7 +33,8 @@ def estimate(design: Design, settings: Settings) -> list[CellEstimate]:
     """What each cell still needs. Nothing is written."""
     inventory = Store(settings.output, design).preview(settings)
     missing: dict[Cell, list[Span]] = {cell: [] for cell in design.cells}
-    for span in make_plan(design, inventory, settings.shard).spans:
+    own = own_replicates(design, settings.shard)
+    for span in make_plan(own, inventory, own, settings.give_up_after).spans:
         missing[span.cell].append(span)
     trials = _try_cells(design, [max(spans, key=len) for spans in missing.values() if spans])
     alike = {_kind(design, cell): trial for cell, trial in trials.items()}

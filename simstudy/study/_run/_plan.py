@@ -1,8 +1,10 @@
 """Work out what a run has to do from what its folder holds."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from simstudy.study._design import Design, Span, missing_spans, share
+from simstudy.study._design import Cell, Design, Span, missing_spans, share
 from simstudy.study._run._runner import Pair
 from simstudy.study._store import Chunk, Inventory
 
@@ -16,25 +18,42 @@ class Plan:
     """Chunks of pairs that have only ever failed: the fault may have been mended since."""
 
 
-def make_plan(design: Design, inventory: Inventory, shard: tuple[int, int]) -> Plan:
-    plan = Plan()
+def own_replicates(design: Design, shard: tuple[int, int]) -> dict[Cell, range]:
+    """A slice of every cell; or whole cells, where `until` has to see all of a cell's rows."""
+    own = {}
     for position, cell in enumerate(design.cells):
-        # Shifted from cell to cell, so that the odd replicates do not all fall to one shard.
-        wanted = share(range(design.replications_of(cell)), shard[0] + position, shard[1])
+        whole = range(design.replications_of(cell))
+        if design.until:
+            own[cell] = whole if position % shard[1] == shard[0] else range(0)
+        else:
+            # Shifted from cell to cell, so that the odd replicates do not all fall to one shard.
+            own[cell] = share(whole, shard[0] + position, shard[1])
+    return own
+
+
+def make_plan(
+    wanted: Mapping[Cell, range],
+    inventory: Inventory,
+    retry: Mapping[Cell, range],
+    give_up_after: int | None,
+) -> Plan:
+    """A pair that has only failed starts afresh within `retry`, and elsewhere stays given up."""
+    plan = Plan()
+    for cell, replicates in wanted.items():
         present: dict[str, list[range]] = {}
+        again = retry.get(cell, range(0))
         for name in cell.procedures:
             chunks = inventory.of(cell.key, name)
             works = any(chunk.usable for chunk in chunks)
             if works:
                 plan.working.add((cell, name))
+            elif cell not in retry and sum(c.failed for c in chunks) >= (give_up_after or math.inf):
+                present[name] = [replicates]
             for chunk in chunks:
-                if (
-                    not works
-                    and chunk.replicates.start in wanted
-                    and chunk.replicates[-1] in wanted
-                ):
+                if not works and chunk.replicates[0] in again and chunk.replicates[-1] in again:
                     plan.retried.append(chunk)
                 else:
                     present.setdefault(name, []).append(chunk.replicates)
-        plan.spans += missing_spans(Span(cell, cell.procedures, wanted.start, wanted.stop), present)
+        whole = Span(cell, cell.procedures, replicates.start, replicates.stop)
+        plan.spans += missing_spans(whole, present)
     return plan

@@ -2,7 +2,7 @@
 
 from simstudy.study._store._chunks import Chunk, encode
 from simstudy.study._store._lock import lock_at
-from simstudy.study._store._manifest import read_manifest
+from simstudy.study._store._manifest import Stop, read_manifest
 from simstudy.study._store._opening import load_results, open_results
 from simstudy.study._store._provenance import describe_run
 from simstudy.study._store._reading import Rows
@@ -16,6 +16,7 @@ __all__ = [
     "Inventory",
     "Results",
     "Rows",
+    "Stop",
     "Store",
     "Tally",
     "describe_run",

@@ -5,9 +5,9 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from simstudy.study._design import Design, Factor, Population, Procedure, digest
+from simstudy.study._design import Cell, Design, Factor, Population, Procedure, digest
 from simstudy.study._errors import StudyError
 
 FORMAT = 2
@@ -17,6 +17,14 @@ CellKey = tuple[str, int]
 _Record = TypeVar("_Record", Population, Procedure)
 
 
+class Stop(NamedTuple):
+    """How many replicates a cell is to have, where that was decided from its rows."""
+
+    replications: int
+    precise: bool | None = None
+    """Under `until`, whether the wanted errors were reached."""
+
+
 @dataclass(frozen=True)
 class CellEntry:
     folder: str
@@ -24,6 +32,12 @@ class CellEntry:
     """Those that any run has asked for."""
     planned: list[str]
     """Those that the latest run asked for."""
+    stop: Stop | None = None
+
+    @classmethod
+    def of(cls, cell: Cell, seed: int, population: Population) -> "CellEntry":
+        folder = _cell_folder(seed, population, cell.n)
+        return cls(folder, list(cell.procedures), list(cell.procedures))
 
 
 @dataclass
@@ -46,11 +60,7 @@ class Manifest:
     @classmethod
     def of(cls, design: Design, folder: Path) -> "Manifest":
         cells = {
-            cell.key: CellEntry(
-                _cell_folder(design.seed, design.populations[cell.population], cell.n),
-                list(cell.procedures),
-                list(cell.procedures),
-            )
+            cell.key: CellEntry.of(cell, design.seed, design.populations[cell.population])
             for cell in design.cells
         }
         return cls(
@@ -132,7 +142,10 @@ def _from_json(content: dict[str, Any]) -> Manifest:
         prefixes={p["name"]: p["prefix"] for p in procedures},
         cells={
             (cell["population"], cell["n"]): CellEntry(
-                cell["folder"], cell["procedures"], cell["planned"]
+                cell["folder"],
+                cell["procedures"],
+                cell["planned"],
+                Stop(*cell["stop"]) if cell.get("stop") else None,
             )
             for cell in content["cells"]
         },

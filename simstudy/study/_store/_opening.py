@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from simstudy.study._design import Cell, Factor
 from simstudy.study._errors import StudyError
-from simstudy.study._store._manifest import MANIFEST_FILE
+from simstudy.study._store._manifest import MANIFEST_FILE, Stop
 from simstudy.study._store._reading import Rows
 from simstudy.study._store._results import Results, Tally
 
@@ -115,6 +115,10 @@ class Sweep(Results):
     def wanted(self, cell: Cell, procedure: str) -> int:
         run, name = self.home_of(cell.population)
         return run.wanted(replace(cell, population=name), procedure)
+
+    def stop_of(self, cell: Cell) -> Stop | None:
+        run, name = self.home_of(cell.population)
+        return run.stop_of(replace(cell, population=name))
 
     def _not_one_run(self) -> StudyError:
         return StudyError(

@@ -28,6 +28,15 @@ class Rows:
     timed: int = 0
     """How many of the rows those seconds are for."""
 
+    def before(self, replicate: int) -> "Rows":
+        end = int(np.searchsorted(self.replicates, replicate))
+        return Rows(
+            self.replicates[:end],
+            {name: values[:end] for name, values in self.numbers.items()},
+            {name: texts[:end] for name, texts in self.texts.items()},
+            {place: trouble for place, trouble in self.troubles.items() if place < end},
+        )
+
 
 def read_rows(chunks: list[Chunk]) -> Rows:
     total = sum(len(chunk.replicates) for chunk in chunks)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from simstudy.study._design import Cell, gaps
 from simstudy.study._errors import StudyError, StudyWarning, some_of, suggest
 from simstudy.study._store._chunks import Chunk, Column, read_density, union_schema
-from simstudy.study._store._manifest import CellKey, read_manifest
+from simstudy.study._store._manifest import CellKey, Stop, read_manifest
 from simstudy.study._store._reading import Rows, read_frame, read_rows
 from simstudy.study._store._scan import REPLICATES, Inventory, scan, scan_cells, stored_ranges
 
@@ -115,7 +115,12 @@ class Results:
         """How many replicates the latest run asked for: none, if only an earlier one did."""
         if procedure not in self._manifest.cells[cell.key].planned:
             return 0
+        if stop := self.stop_of(cell):
+            return stop.replications
         return self.populations[cell.population].replications or self.replications
+
+    def stop_of(self, cell: Cell) -> Stop | None:
+        return self._manifest.cells[cell.key].stop
 
     def __repr__(self) -> str:
         tallies = self.tallies()

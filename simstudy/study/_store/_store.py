@@ -4,8 +4,9 @@ import os
 import time
 import uuid
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,15 @@ from simstudy.study._store._chunks import (
 )
 from simstudy.study._store._growth import Growth, grow
 from simstudy.study._store._lock import lock_at
-from simstudy.study._store._manifest import MANIFEST_FILE, Manifest, read_manifest
-from simstudy.study._store._scan import REPLICATES, Inventory, scan, stored_ranges, visible_names
+from simstudy.study._store._manifest import MANIFEST_FILE, CellEntry, Manifest, Stop, read_manifest
+from simstudy.study._store._scan import (
+    REPLICATES,
+    Inventory,
+    scan,
+    scan_cells,
+    stored_ranges,
+    visible_names,
+)
 from simstudy.study._worker import Outcomes, Piece, agree_on_shapes
 
 # Waiting for the disk would be most of the cost of a grid of small cells. A small file that a power
@@ -82,6 +90,22 @@ class Store:
             outputs = [each for chunk in inventory.all_chunks() for each in chunk.columns]
             self._write_columns(outputs if outdated else [*self._stored_columns(), *outputs])
         return inventory
+
+    def scan(self, cells: Iterable[Cell]) -> Inventory:
+        return scan_cells(self.folder, self._current, [cell.key for cell in cells])
+
+    def record(self, stops: Mapping[Cell, Stop]) -> None:
+        with self._writing():
+            self._refresh()
+            for cell, stop in stops.items():
+                own = self.own.cells.setdefault(
+                    cell.key,
+                    CellEntry.of(cell, self.own.seed, self.own.populations[cell.population]),
+                )
+                earlier = self._current.cells.get(cell.key, own)
+                procedures = list(dict.fromkeys(own.procedures + earlier.procedures))
+                self._current.cells[cell.key] = replace(own, procedures=procedures, stop=stop)
+            self._replace(self.folder / MANIFEST_FILE, self._current.to_json())
 
     def still_missing(self, spans: Iterable[Span]) -> list[Span]:
         """The parts of these that no chunk's name covers."""

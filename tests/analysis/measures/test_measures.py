@@ -16,7 +16,7 @@ from simstudy.analysis._measures._montecarlo import holm, standard_deviation
 from simstudy.analysis._measures._power import adjusted_power, adjustment_from
 from simstudy.analysis._measures._pvalues import Scores, rejections
 from simstudy.analysis._measures._uniformity import uniformity
-from tests.analysis.studies import outcomes, pvalues
+from tests.analysis.studies import measures_of, outcomes, pvalues
 
 NAN = math.nan
 MIXTURE = {
@@ -109,12 +109,12 @@ def test_performance_by_hand():
         "coverage": 0.75,
         "coverage_se": math.sqrt(0.75 * 0.25 / 4),
     }
-    performance = found["x"].performance()
+    performance = measures_of(found["x"])
     assert {name: performance[name] for name in expected} == pytest.approx(expected)
 
 
 def test_a_lone_limit_is_a_one_sided_interval():
-    found = read_estimates(outcomes(x_upper=[1, 3, 4, NAN]), {"x": 2})["x"].performance()
+    found = measures_of(read_estimates(outcomes(x_upper=[1, 3, 4, NAN]), {"x": 2})["x"])
     assert (found["intervals"], found["coverage"]) == (3, pytest.approx(2 / 3))
 
 

@@ -10,7 +10,7 @@ from simstudy.analysis._measures._estimates import read_estimates
 from simstudy.analysis._measures._power import adjusted_power, adjustment_from, size_covariance
 from simstudy.analysis._measures._pvalues import rejections
 from simstudy.analysis._measures._uniformity import ecdf_band, ecdf_deviation, uniformity
-from tests.analysis.studies import outcomes, pvalues, warp_pvalues
+from tests.analysis.studies import measures_of, outcomes, pvalues, warp_pvalues
 
 STUDIES, REPLICATIONS = 500, 2000
 # A spread from 500 studies is itself uncertain by 1/√1000, or 3.2%; this allows four times that.
@@ -93,7 +93,7 @@ def test_adjusted_power_of_a_bootstrap_with_few_resamples():
 def test_performance_of_a_skewed_estimator():
     def study(rng):
         x, se = rng.gamma(2, size=(2, REPLICATIONS))
-        found = read_estimates(outcomes(x=x, x_se=se), {"x": 1.5})["x"].performance()
+        found = measures_of(read_estimates(outcomes(x=x, x_se=se), {"x": 1.5})["x"])
         names = ("bias", "empirical_se", "model_se", "rmse", "coverage")
         return [(found[name], found[f"{name}_se"]) for name in names]
 
