@@ -1,27 +1,32 @@
-"""Read one column of numbers from a user's file."""
+"""Read one column of numbers from a user's file, with what its neighbours say of each value."""
 
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from simstudy.datafile._columns import (
-    Body,
-    Layout,
-    check_companions,
-    choose_column,
-    find_layout,
-    read_body,
-    report_skipped_lines,
-)
+from simstudy.datafile._columns import Body, Layout, find_layout, read_body, report_skipped_lines
 from simstudy.datafile._errors import DataFileError, counted, flag, number, quoted
-from simstudy.datafile._records import Column, Finding, Floats
+from simstudy.datafile._life import (
+    MARKED,
+    Plan,
+    Rows,
+    assemble,
+    failure_sheets,
+    joined,
+    judge_neighbours,
+    plan_times,
+    worth_reading,
+)
+from simstudy.datafile._records import Column, Finding, Floats, Roles
 from simstudy.datafile._rows import (
-    CENSORED,
     Cell,
     Decimal,
+    Grid,
     Kind,
     find_decimal,
     is_damaged_number,
@@ -29,9 +34,11 @@ from simstudy.datafile._rows import (
     open_grid,
     tidy,
     to_float,
+    unmarked,
 )
 
 _LONGEST_PREAMBLE = 30
+_NO_ROLES = Roles()
 
 
 def read_column(
@@ -42,40 +49,94 @@ def read_column(
     header: int | None = None,
     decimal: Decimal | None = None,
     missing: Sequence[str] = (),
+    roles: Roles = _NO_ROLES,
 ) -> Column:
     """Read `column` from the file at `source`, or from standard input if that is "-"."""
-    grid = open_grid(source, column, sheet, header, decimal)
+    narrow = list if roles.as_given else failure_sheets
+    grid = open_grid(source, column, sheet, header, decimal, narrow)
+    read = partial(_read_table, header=header, decimal=decimal, missing=missing)
+    found, plan = read(grid, column, roles)
+    for name in plan.words.get("suspensions", ()):
+        other = grid.other_sheets[name]()
+        alike = find_layout(other, header).names == plan.layout.names
+        own = replace(roles, suspensions=None) if alike else Roles(as_given=roles.as_given)
+        try:
+            found = joined(found, read(other, column if alike else None, own)[0])
+        except DataFileError as error:
+            raise DataFileError(f"in sheet {quoted(name)}, {error}") from None
+    return found
+
+
+def _read_table(
+    grid: Grid,
+    column: str | None,
+    roles: Roles,
+    *,
+    header: int | None,
+    decimal: Decimal | None,
+    missing: Sequence[str],
+) -> tuple[Column, Plan]:
     layout = find_layout(grid, header)
-    index = choose_column(layout, column)
-    body = read_body(grid, layout, index)
+    plan = Plan.given(grid, layout, roles)
+    index = plan_times(plan, grid, column)
+    short = [plan.columns[role] for role in ("upper", "suspensions") if role in plan.columns]
+    body = read_body(grid, layout, index, worth_reading(plan), [*short, index] if short else ())
     cells = [tidy(cell) for cell in body.cells]
-    given = decimal is not None
+    bare, marks = _without_marks(cells, missing)
+    options = "--column" if decimal is None else "--column and --decimal"
     if decimal is None:
-        neighbours = (cell for row in layout.body for cell in row)
-        decimal = find_decimal(cells, body.lines, neighbours, semicolons=grid.delimiter == ";")
-    values = np.array([to_float(cell, decimal) for cell in cells], dtype=np.float64)
+        # Times in a second column are written in the same way.
+        times = [*bare, *(tidy(cell) for i in short for cell in body.beside[i])]
+        others = (cell for row in layout.body for cell in row)
+        lines = body.lines * (1 + len(short))
+        decimal = find_decimal(times, lines, others, semicolons=grid.delimiter == ";")
+    values = np.array([to_float(cell, decimal) for cell in bare], dtype=np.float64)
+    neighbours = judge_neighbours(plan, values, marks, body.beside)
+    if marks and MARKED not in plan.words["censored"]:
+        values[np.array(marks) != ""], marks = np.nan, []
 
     left_out = Counter({"header": len(layout.above)}) + body.left_out
     texts = _leave_out_non_numbers(values, cells, missing, left_out)
     left_out["missing"] -= len(body.ragged)
-    if np.isnan(values).all():
+    if np.isnan(values).all() and not short:
         example = f": line {body.lines[texts[0]]:,} has {quoted(cells[texts[0]])}" if texts else ""
-        options = "--column and --decimal" if given else "--column"
         raise DataFileError(f"column {index + 1} holds no numbers{example}. Check {options}.")
     _leave_out_codes(values, missing, left_out)
     if texts and header is None:
         _refuse_late_header(texts[0], body, layout)
-    findings = [
+    findings = (
         *report_skipped_lines(layout),
         *body.findings,
         *_report_texts(texts, cells, body.lines),
-        *_report_dates_and_counters(values),
-        *check_companions(layout.names, [*layout.body, *(row for _, row in body.tail)], index),
-    ]
-    lines = np.array(body.lines, dtype=np.int64)
-    return Column(
-        layout.names[index], index + 1, grid.sheet, values, lines, dict(+left_out), tuple(findings)
+        *_report_dates_and_counters(values, steps_are_usual=plan.is_life),
+        *plan.findings,
     )
+    places = np.array(body.lines, dtype=np.int64)
+    found = Column(
+        layout.names[index], index + 1, grid.sheet, values, places, dict(+left_out), findings
+    )
+    if plan.is_life:
+        numbers = partial(_numbers, decimal=decimal, missing=missing)
+        found = assemble(plan, Rows(found, cells, marks, body.beside, numbers, missing))
+    return replace(found, neighbours=() if plan.has("suspensions") else neighbours), plan
+
+
+def _without_marks(cells: list[Cell], missing: Sequence[str]) -> tuple[list[Cell], list[str]]:
+    """The cells less their marks of censoring, and the marks; no marks at all if there is none."""
+    # One search of the whole column keeps long files of plain numbers quick.
+    if not re.search(r"[<>≥≤+*SCsc]", "".join([c for c in cells if isinstance(c, str)])):
+        return cells, []
+    codes = {tidy(code) for code in missing}
+    bare, marks = zip(
+        *((cell, "") if cell in codes else unmarked(cell) for cell in cells), strict=True
+    )
+    return list(bare), list(marks) if any(marks) else []
+
+
+def _numbers(cells: Sequence[Cell], decimal: Decimal, missing: Sequence[str]) -> Floats:
+    values = np.array([to_float(tidy(cell), decimal) for cell in cells], dtype=np.float64)
+    _leave_out_codes(values, missing, Counter())
+    return values
 
 
 def _leave_out_non_numbers(
@@ -138,9 +199,9 @@ def _report_texts(
     remedy = ""
     if len(words) == 1 and (floor := re.fullmatch(r"[<≤]=?\s*(\d*\.?\d+)", words[0])):
         remedy = f"{flag('missing', words[0])} {flag('calm-below', floor[1])}"
-        message += f" Censoring is not modelled, but {remedy} fits the mixture above that limit."
-    elif any(CENSORED.fullmatch(word) for word in words):
-        message += " Such marks often mean censored values, and censoring is not modelled."
+        message += f" If that is an instrument's floor, {remedy} fits the mixture above it."
+    elif all(unmarked(word)[1] for word in words):
+        message += " Such marks often mean censored values."
     elif len(words) <= 3 and not any(re.search(r"\d", word) for word in words):
         remedy = " ".join(flag("missing", word) for word in words)
         message += f" If that means a missing value, pass {remedy}."
@@ -149,7 +210,7 @@ def _report_texts(
     yield Finding("text among the numbers", message, remedy=remedy)
 
 
-def _report_dates_and_counters(values: Floats) -> Iterator[Finding]:
+def _report_dates_and_counters(values: Floats, *, steps_are_usual: bool) -> Iterator[Finding]:
     present = values[~np.isnan(values)]
     if present.size < 5:
         return
@@ -157,6 +218,8 @@ def _report_dates_and_counters(values: Floats) -> Iterator[Finding]:
     month_and_day = r"(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
     if all(re.fullmatch(rf"(19|20)\d\d{month_and_day}(\d\d)*", number(v)) for v in present[:100]):
         what = "dates"
+    elif steps_are_usual:
+        return
     elif steps[0] != 0 and np.isclose(steps, steps[0], rtol=1e-3, atol=0).mean() > 0.95:
         what = "dates, row numbers or class limits, since they go in equal steps"
     else:

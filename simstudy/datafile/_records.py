@@ -1,12 +1,28 @@
-"""What reading hands back."""
+"""What reading is told, and what it hands back."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What the columns beside the values mean. Each field is the option of that name."""
+
+    status: str | None = None
+    failed: tuple[str, ...] = ()
+    censored: tuple[str, ...] = ()
+    upper: str | None = None
+    counts: str | None = None
+    entry: str | None = None
+    suspensions: str | None = None
+    ignore: tuple[str, ...] = ()
+    as_given: bool = False
 
 
 @dataclass(frozen=True)
@@ -17,6 +33,23 @@ class Finding:
     message: str
     undermines: bool = True  # whether the p-value can still be trusted
     remedy: str = ""  # options that deal with it, as typed into a shell
+    applied: tuple[str, ...] = ()  # options that were chosen because of it, each as typed
+
+
+class Life(NamedTuple):
+    """Each row's units failed in (value, upper]: never yet if that is infinite."""
+
+    upper: Floats
+    counts: Floats | None
+    entry: Floats | None
+
+
+class Neighbour(NamedTuple):
+    """A column with a few levels, whose words do not tell whether it is a status."""
+
+    name: str  # as an option takes it
+    levels: tuple[str, ...]
+    codes: NDArray[np.int64]  # each row's place in `levels`
 
 
 @dataclass(frozen=True)
@@ -30,3 +63,5 @@ class Column:
     lines: NDArray[np.int64]
     left_out: Mapping[str, int]  # rows by reason
     findings: tuple[Finding, ...]
+    life: Life | None = None  # with it, a value of −∞ is left-censored
+    neighbours: tuple[Neighbour, ...] = ()

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, deque
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from simstudy.datafile._columns._layout import Layout, count_unlabelled, looks_like_data
@@ -41,15 +42,23 @@ class Body:
 
     cells: list[Cell] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    beside: dict[int, list[Cell]] = field(default_factory=dict)  # other columns, by index
     tail: deque[Numbered] = field(default_factory=lambda: deque(maxlen=HEAD_ROWS))
     left_out: Counter[str] = field(default_factory=Counter)
     ragged: list[tuple[int, int]] = field(default_factory=list)  # line, number of fields
     findings: list[Finding] = field(default_factory=list)
 
 
-def read_body(grid: Grid, layout: Layout, index: int) -> Body:
-    body = Body()
-    widths = _usual_widths(grid, layout, index)
+def read_body(
+    grid: Grid,
+    layout: Layout,
+    index: int,
+    beside: Collection[int] = (),
+    short: Collection[int] = (),
+) -> Body:
+    """Read column `index` and those `beside` it. The `short` ones may be absent at a row's end."""
+    body = Body(beside={i: [] for i in beside})
+    widths, others = _usual_widths(grid, layout, index, short), list(body.beside.items())
     header_rows = {tuple(row) for _, row in layout.above if not looks_like_data(row, layout.kinds)}
     # Only rows that start in one of these ways need a closer look, which keeps long files quick.
     odd_starts = {"", " ", "\x00", "\x1a", "\xa0", *(mark[0] for mark in COMMENT_MARKS)}
@@ -68,24 +77,29 @@ def read_body(grid: Grid, layout: Layout, index: int) -> Body:
             body.left_out["repeated header"] += 1
             continue
         if len(row) in widths or _is_padded(row, widths, grid):
-            body.cells.append(row[index])
+            body.cells.append(row[index] if index < len(row) else "")
         else:
             body.cells.append(float("nan"))
             body.ragged.append((line, len(row)))
+            row = ()
+        for i, cells in others:
+            cells.append(row[i] if i < len(row) else "")
         body.lines.append(line)
         body.tail.append(numbered)
     _drop_footer(body, layout, index)
+    for _, cells in others:
+        del cells[len(body.cells) :]
     _report_ragged(body, len(layout.kinds))
     return body
 
 
-def _usual_widths(grid: Grid, layout: Layout, index: int) -> range:
+def _usual_widths(grid: Grid, layout: Layout, index: int, short: Collection[int]) -> range:
     """A row may lack text at its end, but with any other width its values may have shifted."""
     width = len(layout.kinds)
     if grid.delimiter == SPACES:
         return range(width, width + 1)
-    last_number = max(i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER or i == index)
-    return range(last_number + 1, width + 1)
+    numbers = {index, *(i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER)}
+    return range(max(numbers.difference(short), default=0) + 1, width + 1)
 
 
 def _is_padded(row: Row, widths: range, grid: Grid) -> bool:

@@ -1,6 +1,7 @@
 """Choose the column to test."""
 
 import unicodedata
+from collections.abc import Collection
 
 from simstudy.datafile._columns._layout import Layout
 from simstudy.datafile._errors import DataFileError, counted, listed, printable, quoted
@@ -9,12 +10,12 @@ from simstudy.datafile._rows import Kind, as_text, tidy
 _MOST_LISTED = 80
 
 
-def choose_column(layout: Layout, wanted: str | None) -> int:
+def choose_column(layout: Layout, wanted: str | None, taken: Collection[int] = ()) -> int:
     """The index of the column with this name or number, or else of the only numeric one."""
     numeric = [i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER]
     if wanted is not None:
-        return _find(layout, wanted, numeric)
-    measured = [i for i in numeric if not _is_row_label(layout, i)]
+        return _find(layout, wanted, numeric, "--column", "The numeric columns")
+    measured = [i for i in measured_columns(layout) if i not in taken]
     if len(measured) == 1:
         return measured[0]
     if not measured:
@@ -28,7 +29,17 @@ def choose_column(layout: Layout, wanted: str | None) -> int:
     )
 
 
-def _find(layout: Layout, wanted: str, numeric: list[int]) -> int:
+def measured_columns(layout: Layout) -> list[int]:
+    numeric = (i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER)
+    return [i for i in numeric if not _is_row_label(layout, i)]
+
+
+def find_column(layout: Layout, wanted: str, option: str) -> int:
+    """The index of the column, of any kind, that `option` names."""
+    return _find(layout, wanted, list(range(len(layout.kinds))), f"--{option}", "The columns")
+
+
+def _find(layout: Layout, wanted: str, offered: list[int], option: str, heading: str) -> int:
     for key in (str, _fold, _without_unit):
         for names in layout.headers:
             matches = [i for i, name in enumerate(names) if name and key(name) == key(wanted)]
@@ -37,13 +48,13 @@ def _find(layout: Layout, wanted: str, numeric: list[int]) -> int:
             if len(matches) > 1:
                 raise DataFileError(
                     f"{len(matches)} columns are called {quoted(wanted)}. Choose one by number, "
-                    f"as in --column {matches[0] + 1}:{_menu(layout, matches)}"
+                    f"as in {option} {matches[0] + 1}:{_menu(layout, matches)}"
                 )
     if wanted.isdecimal() and 1 <= int(wanted) <= len(layout.kinds):
         return int(wanted) - 1
     raise DataFileError(
         f"there is no column {quoted(wanted)}. If the names are on another line, pass "
-        f"--header LINE. The numeric columns, by number and name:{_menu(layout, numeric)}"
+        f"--header LINE. {heading}, by number and name:{_menu(layout, offered)}"
     )
 
 

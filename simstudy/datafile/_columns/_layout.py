@@ -19,6 +19,7 @@ from simstudy.datafile._rows import (
     is_comment,
     is_damaged_number,
     kind_of,
+    kind_of_value,
 )
 
 _MAX_COLUMNS = 20_000
@@ -134,7 +135,7 @@ def _no_numbers(head: list[Numbered], header_line: int | None) -> str:
 
 
 def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:
-    judged = [[kind_of(cell) for cell in row] for row in rows]
+    judged = [[kind_of_value(cell) for cell in row] for row in rows]
     judged = [kinds for kinds in judged if Kind.NUMBER in kinds or Kind.STAMP in kinds]
     if not judged:
         return ()

@@ -9,8 +9,10 @@ from simstudy.datafile._rows._cells import (
     find_decimal,
     is_damaged_number,
     kind_of,
+    kind_of_value,
     tidy,
     to_float,
+    unmarked,
 )
 from simstudy.datafile._rows._grid import (
     COMMENT_MARKS,
@@ -45,7 +47,9 @@ __all__ = [
     "is_comment",
     "is_damaged_number",
     "kind_of",
+    "kind_of_value",
     "open_grid",
     "tidy",
     "to_float",
+    "unmarked",
 ]

@@ -33,8 +33,9 @@ _TO_PYTHON = {
     "comma": str.maketrans(",", ".", ". '’"),
 }
 _STAMP = re.compile(r"\d{1,4}[-/.: ]+(?:\d{1,3}|[^\W\d]{3,9})(?:[-/.:, ]+\d.*)?|\d{8}T\d.*")
-# How people write a censored value: >100, 100+, 100* or 100 S.
-CENSORED = re.compile(r"[<>≥≤]=?\s*[\d.,]+|[\d.,]+\s*([+*SC]|(?i:susp|cens)\w*)")
+# How people write a censored value: >100, <5, 100+, 100* or 100 S.
+_DIGITS = r"[.,]?\d(?:[\d.,'’]| \d{3})*(?:[eE][+-]?\d+)?"
+CENSORED = re.compile(rf"([<>≥≤])=?\s*({_DIGITS})|({_DIGITS})\s*\(?([+*SC]|(?i:susp|cens)\w*)\)?")
 _DAMAGED = re.compile(
     r"[+-]?(inf|infinity|∞)|(~ ?|(ca|approx|about)\.? )[\d.,]+|\d+[.,]\d+\S?", re.I
 )
@@ -71,6 +72,19 @@ def kind_of(cell: Cell) -> Kind:
     if is_number(cell, "point") or is_number(cell, "comma"):
         return Kind.NUMBER
     return Kind.STAMP if _STAMP.fullmatch(cell) else Kind.TEXT
+
+
+def unmarked(cell: Cell) -> tuple[Cell, str]:
+    """Part a tidy cell into its number and its mark of censoring, if it has one."""
+    if isinstance(cell, float) or not (found := CENSORED.fullmatch(cell)):
+        return cell, ""
+    return found[2] or found[3], found[1] or found[4]
+
+
+def kind_of_value(cell: Cell) -> Kind:
+    """As `kind_of`, but a number is one even with a mark of censoring."""
+    kind = kind_of(cell)
+    return kind_of(unmarked(tidy(cell))[0]) if kind is Kind.TEXT else kind
 
 
 def is_damaged_number(cell: Cell) -> bool:

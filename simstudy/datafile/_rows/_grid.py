@@ -1,8 +1,8 @@
 """Rows of cells, whichever kind of file they came from."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from simstudy.datafile._errors import number
 from simstudy.datafile._rows._cells import Cell, Kind, Row, kind_of, tidy
@@ -22,6 +22,7 @@ class Grid:
     rows: Callable[[], Iterator[Numbered]]
     delimiter: str | None = None
     sheet: str | None = None
+    other_sheets: Mapping[str, Callable[[], "Grid"]] = field(default_factory=dict)
 
 
 def is_blank(row: Row) -> bool:

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 from simstudy.datafile._errors import DataFileError, quoted
 from simstudy.datafile._rows._bytes import check_rows
-from simstudy.datafile._rows._cells import Decimal, Kind, Row, is_number, kind_of
+from simstudy.datafile._rows._cells import Decimal, Kind, Row, is_number, kind_of, kind_of_value
 from simstudy.datafile._rows._grid import HEAD_ROWS, SPACES, Grid, is_comment
 
 _FEWEST_IN_A_LIST = 6
@@ -45,7 +45,7 @@ def _as_list(line: str) -> list[str]:
     """The values of a sample that was typed on one line."""
     values = re.split(r"[,;]?\s+|;" if re.search(r"[\s;]", line.strip()) else ",", line.strip())
     values = [value for value in values if value]
-    numeric = all(kind_of(value) in (Kind.NUMBER, Kind.MISSING) for value in values)
+    numeric = all(kind_of_value(value) in (Kind.NUMBER, Kind.MISSING) for value in values)
     return values if numeric and len(values) >= _FEWEST_IN_A_LIST else []
 
 
@@ -82,7 +82,7 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
 
 
 def _has_data(row: Row) -> bool:
-    return any(kind_of(cell) in (Kind.NUMBER, Kind.STAMP) for cell in row)
+    return any(kind_of_value(cell) in (Kind.NUMBER, Kind.STAMP) for cell in row)
 
 
 def _fields(line: str, delimiter: str) -> Row:
@@ -125,7 +125,7 @@ def _has_sparse_columns(content: list[str], split: list[Row], delimiter: str) ->
 
 def _spaces_group_thousands(body: list[str]) -> bool:
     """True for a lone column of 12 345 and 678; rows of one width are taken for columns."""
-    numbers = [line.strip() for line in body if kind_of(line) is Kind.NUMBER]
+    numbers = [line.strip() for line in body if kind_of_value(line) is Kind.NUMBER]
     return len(numbers) > 0.9 * len(body) and len({text.count(" ") for text in numbers}) > 1
 
 
@@ -168,5 +168,5 @@ def _commas_fit_numbers(line: str) -> bool:
     words = line.split()
     with_comma = [word for word in words if "," in word]
     return _has_data(words) and all(
-        word[0] != "," != word[-1] and kind_of(word) is Kind.NUMBER for word in with_comma
+        word[0] != "," != word[-1] and kind_of_value(word) is Kind.NUMBER for word in with_comma
     )

@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
@@ -17,20 +18,23 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_CELLS = 100_000_000
 
 
-def workbook_grid(data: bytes, wanted: str | None) -> Grid:
+def workbook_grid(
+    data: bytes, wanted: str | None, narrow: Callable[[list[str]], list[str]] = list
+) -> Grid:
     """The sheet called `wanted`, or else the only one that holds numbers."""
     try:
         _check_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        name = _only_sheet(book, names) if wanted is None else _named_sheet(names, wanted)
+        name = _only_sheet(book, names, narrow) if wanted is None else _named_sheet(names, wanted)
         sheet = book.get_sheet_by_name(name)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise DataFileError(
             f"this is no workbook, or a damaged or encrypted one ({quoted(error)}). "
             "Unpack it if it is a zip archive, or save the data as CSV."
         ) from None
-    return Grid(lambda: _rows(sheet), sheet=name)
+    others = {other: partial(workbook_grid, data, other) for other in names if other != name}
+    return Grid(lambda: _rows(sheet), sheet=name, other_sheets=others)
 
 
 def _check_size(data: bytes) -> None:
@@ -66,9 +70,11 @@ def _named_sheet(names: list[str], wanted: str) -> str:
     )
 
 
-def _only_sheet(book: CalamineWorkbook, names: list[str]) -> str:
+def _only_sheet(
+    book: CalamineWorkbook, names: list[str], narrow: Callable[[list[str]], list[str]]
+) -> str:
     if len(names) > 1:
-        names = [name for name in names if _holds_numbers(book.get_sheet_by_name(name))]
+        names = narrow([name for name in names if _holds_numbers(book.get_sheet_by_name(name))])
     if not names:
         raise DataFileError("no sheet holds any numbers.")
     if len(names) > 1:

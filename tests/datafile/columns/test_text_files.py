@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simstudy.datafile import DataFileError, read_column
+from simstudy.datafile import DataFileError, Roles, read_column
 
 VALUES = [5.25, 12.0, 0.75, 7.5, 3.125, 9.05, 1234.5, 6.4, 2.2, 8.0, 4.75, 11.3]
 
@@ -223,7 +223,7 @@ def test_every_row_is_accounted_for(read):
 @pytest.mark.parametrize("header", ["hours", ""])
 def test_a_damaged_value_is_named_wherever_it_stands(read, text, place, header):
     lines = [header, *map(str, VALUES[:place]), text, *map(str, VALUES[place:])]
-    column = read("\n".join(lines))
+    column = read("\n".join(lines), roles=Roles(as_given=True))
     assert present(column) == VALUES
     assert f"'{text}' on line {place + 2}" in warnings_of(column)
 
@@ -302,26 +302,6 @@ def test_any_text_gives_values_or_a_message(tmp_path_factory, text):
         return
     assert np.isfinite(column.values).any()
     assert all(rows > 0 for rows in column.left_out.values())
-
-
-@pytest.mark.parametrize(
-    ("header", "first", "second", "topics"),
-    [
-        ("status", "1", "0", ["possible censoring"]),
-        ("mode", "wear", "Suspended", ["possible censoring"]),
-        ("type", "F", "S", ["possible censoring"]),
-        ("type", "F", "RC", ["possible censoring"]),
-        ("Result", "Failed", "Still running", ["possible censoring"]),
-        ("outcome", "broke", "intact", ["possible censoring"]),
-        ("d", "1", "0", ["possible censoring"]),
-        ("Count", "1", "14", ["a count column"]),
-        ("status", "ok", "ok", []),
-        ("county", "1", "14", []),
-    ],
-)
-def test_censoring_and_count_columns(read, header, first, second, topics):
-    content = f"hours,{header}\n" + rows("{p}," + first) * 200 + f"9.5,{second}\n"
-    assert [finding.topic for finding in read(content, column="hours").findings] == topics
 
 
 @pytest.mark.parametrize("footer", ["MTTF,5.9\n", "Mean,5.9\nMax,13.5\nB10,1.2\n"])

@@ -1,0 +1,19 @@
+"""Life data: which columns are a status, interval ends, counts or entry ages, and what they say."""
+
+from simstudy.datafile._life._assemble import Rows, assemble, joined
+from simstudy.datafile._life._neighbours import judge_neighbours, worth_reading
+from simstudy.datafile._life._plan import MARKED, NEGATIVE, Plan
+from simstudy.datafile._life._times import failure_sheets, plan_times
+
+__all__ = [
+    "MARKED",
+    "NEGATIVE",
+    "Plan",
+    "Rows",
+    "assemble",
+    "failure_sheets",
+    "joined",
+    "judge_neighbours",
+    "plan_times",
+    "worth_reading",
+]

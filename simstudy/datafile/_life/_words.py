@@ -1,0 +1,83 @@
+"""The words of life data, in column names and in cells. No list is whole: evidence backs it up."""
+
+import re
+import unicodedata
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case and without accents; `stillRunning` and `still_running` are two words."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    plain = "".join(
+        c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
+    )
+    return re.findall(r"[^\W\d_]+", plain)
+
+
+class Words:
+    def __init__(self, *alternatives: str) -> None:
+        self.pattern = "|".join(alternatives)
+        self._whole, self._part = re.compile(self.pattern), re.compile(rf"\b(?:{self.pattern})\b")
+
+    def are(self, text: str) -> bool:
+        return bool(self._whole.fullmatch(" ".join(words_of(text))))
+
+    def occur_in(self, text: str) -> bool:
+        return bool(self._part.search(" ".join(words_of(text))))
+
+
+NOT = Words("not|no|non|never|without|nicht|keine?|ohne|pas|sans|sin|nao|sem|niet|geen")
+FAILED = Words(
+    r"fail(s|ed|ures?)?|broken?|dead|died|deaths?|events?|cracked|fractured?|ruptured?|defective",
+    r"uncensored|ausgefallen|ausfall|ausfa(e)?lle|defekt|gebrochen|bruch|defaillan\w+|panne",
+    r"fall[oa]s?|fallad[oa]|averiad[oa]|falh(a|as|ou)|guast[oi]|rotto|gefaald|kapot",
+)
+# These mean censoring wherever they stand.
+CENSORED = Words(
+    r"(right ?)?censored|suspen(ded|sions?|du|dido|so)|run ?outs?|unfailed|surviv(ed|ors?|ing)",
+    r"still \w+|alive|(rechts)?zensiert|durchla(e)?ufer|censure(e|s|es)?|censura[dt][oa]s?",
+    r"gecensureerd",
+)
+# These do so only beside a word for failure.
+RUNNING = Words(
+    r"running|working|operati(ng|onal)|in (service|use|operation)|intact|ok(ay)?|good|pass(ed)?",
+    r"active|removed|withdrawn|lost|cens(or)?|susp(end)?|intakt|in betrieb|la(e)?uft|i o",
+    r"en (service|marche|servicio)|funcionando|operativo|intacto|funzionante",
+)
+EXACT = Words("exact|observed|complete|none censored")
+LEFT = Words("left( ?cens(ored)?)?|lc")
+RIGHT = Words("right( ?cens)?|rc")
+INTERVAL = Words("interval( ?cens(ored)?)?|ic")
+YES = Words("y|yes|t|true|x|j|ja|wahr|oui|vrai|si|sim|verdadero|vero|waar")
+NO = Words("n|no|f|false|nein|falsch|non|faux|nao|nee|falso|onwaar")
+
+STATUS_NAME = Words(
+    r"status|state|fustat|cens(or|oring)?|delta|outcome|result|condition|zustand|ergebnis|etat",
+    r"statut|estado|stato|toestand",
+)
+STATUS_LETTER = Words("e|d|c")
+CAUSE_NAME = Words(r"causes?|(failure|fault) (mode|type|code|reason)|\w*ursache|causa")
+COUNT_NAME = Words(r"counts?|freq(uency|uence)?|qty|quantit[ye]|anzahl|ha(e)?ufigkeit|cantidad")
+MAYBE_COUNT_NAME = Words("weights?|n|num(ber)?|units|items|inspected|tested|nombre|aantal")
+LOWER_NAME = Words(r"lower|left|last|lb|[xt]l|^l$|untere\w*|inferi\w+")
+UPPER_NAME = Words(r"upper|right|found|first|ub|[xt][ru]|^[ru]$|obere\w*|superi\w+")
+START_NAME = Words(r"t?start|begin\w*|from|von|debut|inicio|desde")
+END_NAME = Words(r"t?stop|end|to|until|bis|ende|fin|hasta")
+ENTRY_NAME = Words(r"entry|enter(ed)?|trunc\w*|eintritt\w*|entree|entrada")
+TIME_NAME = Words(
+    r"t|times?|life(times?)?|age|exit|duration|ttf|hours?|hrs?|days?|weeks?|months?|years?",
+    r"\w*cycles|miles|mileage|km|\w*zeit|\w*dauer|stunden|zyklen|duree|heures|temps|tiempo|horas",
+)
+LABEL_NAME = Words(r"id|unit|serial|sn|no|nr|item|specimen|sample|index|row|subject|patient")
+GROUP_NAME = Words(
+    r"site|station|plant|batch|lot|group|supplier|vendor|line|shift|operator|machine|model|region",
+    r"location|country|sex|gender|treatment|arm|material|side|season|month|year|temp(erature)?",
+    r"stress|load|voltage|standort|charge|gruppe",
+)
+WIND_NAME = Words(r"\w*speed|wind\w*|wspd|ws|gusts?|m s|knots|kts|\w*geschwindigkeit|vent|viento")
+
+
+def sense_of(text: str) -> bool | None:
+    """True if the words say that a unit failed, False if that it did not, and None if neither."""
+    failed = FAILED.occur_in(text)
+    running = CENSORED.occur_in(text) or (RUNNING.occur_in(text) and not STATUS_NAME.are(text))
+    return None if failed == running else failed != NOT.occur_in(text)
