@@ -15,11 +15,15 @@ from simstudy.gof._uniformity import UniformityResult, uniformity_test
 
 if TYPE_CHECKING:
     from simstudy.gof._fit import MixtureFit, fit_mixture
+    from simstudy.gof._fit import empirical_steps as empirical_steps
+    from simstudy.gof._fit import fit_selection as fit_selection
     from simstudy.gof._fitted import FittedSample
     from simstudy.gof._pvalue import Options as Options
     from simstudy.gof._pvalue import weighted_chi2_sf
     from simstudy.gof._sample import Selection as Selection
     from simstudy.gof._sample import find_step as find_step
+    from simstudy.gof._sample import hidden_status as hidden_status
+    from simstudy.gof._sample import lives_of as lives_of
     from simstudy.gof._sample import select as select
     from simstudy.gof._test import GofResult, gof_test
     from simstudy.gof._test import examine as examine
@@ -38,10 +42,10 @@ __all__ = [
 ]
 
 _COMPILED = {
-    "_fit": ("MixtureFit", "fit_mixture"),
+    "_fit": ("MixtureFit", "empirical_steps", "fit_mixture", "fit_selection"),
     "_fitted": ("FittedSample",),
     "_pvalue": ("Options", "weighted_chi2_sf"),
-    "_sample": ("Selection", "find_step", "select"),
+    "_sample": ("Selection", "find_step", "hidden_status", "lives_of", "select"),
     "_test": ("GofResult", "examine", "gof_test"),
 }
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simstudy.gof._basics import Caution, Floats, Mend
-from simstudy.gof._fitting import COINCIDENT, ON_BOUND, UNFINISHED, Estimate
-from simstudy.gof._pvalue import Verdict, better_method, lesser_count
+from simstudy.gof._basics import Caution, Floats, Mend, Option, counted
+from simstudy.gof._fitting import COINCIDENT, NEVER_FAILS, ON_BOUND, UNFINISHED, Estimate
+from simstudy.gof._pvalue import Verdict, better_method, why_untested
+from simstudy.gof._sample import Lifetimes
 
 _FEW_IN_A_COMPONENT = 10
 _LEVEL = 0.05
@@ -22,10 +23,15 @@ def all_cautions(
     of_sample: list[Caution], values: Floats, fitted: Estimate, statistic: str, found: Verdict
 ) -> tuple[Caution, ...]:
     """Those that undermine the p-value come first. The fit repeats no kind of the sample's."""
-    of_fit = [*_about_the_fit(fitted, found), *_about_the_ends(fitted, values)]
+    if isinstance(fitted.observations, Lifetimes):
+        of_fit = [*_about_lives(fitted, found)]
+    else:
+        of_fit = [*_about_the_fit(fitted, found), *_about_the_ends(fitted, values)]
+    if found.method == "none":
+        of_sample = [caution for caution in of_sample if caution.kind != "small_sample"]
     if better := better_method(found.method, statistic, fitted):
         of_fit.append(_APPROXIMATE[better])
-    if not of_sample:
+    if not of_sample and len(of_fit) < 2:
         return tuple(of_fit)
     known = {caution.kind for caution in of_sample}
     both = [*of_sample, *(caution for caution in of_fit if caution.kind not in known)]
@@ -54,6 +60,27 @@ def _one_would_do(found: Verdict) -> bool:
     return found.lr_pvalue > _LEVEL
 
 
+def _about_lives(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
+    mixture = fitted.mixture
+    if shortfall := fitted.shortfall:
+        yield Caution(
+            f"The data do not determine {mixture.model.label}: {shortfall}. Its parameters, and "
+            "what it says of other ages, are not to be relied on.",
+            kind="undetermined",
+        )
+    if reason := why_untested(fitted):
+        yield Caution(f"There is no p-value, since {reason}.", kind="no_test")
+    if (absent := mixture.absent) is not None:
+        yield Caution(
+            f"In the best fit {100 * mixture.weights[1 - absent]:.2g}% of the units can fail, and "
+            "the rest never do. The data say only that those last beyond the ages seen, so their "
+            "component has an infinite scale and no shape.",
+            kind="never_fails",
+            undermines=False,
+        )
+    yield from _about_the_fit(fitted, found)
+
+
 def _about_the_fit(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
     pair = len(fitted.mixture.weights) == 2
     if fitted.ending == UNFINISHED:
@@ -73,9 +100,14 @@ def _about_the_fit(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
         )
     elif _one_would_do(found):
         yield _NO_NEED_OF_TWO
-    elif pair and (count := lesser_count(fitted)) < _FEW_IN_A_COMPONENT:
+    elif (
+        pair
+        and fitted.ending != NEVER_FAILS
+        and (count := fitted.lesser_count) < _FEW_IN_A_COMPONENT
+    ):
+        what = "failure" if isinstance(fitted.observations, Lifetimes) else "value"
         yield Caution(
-            f"One component rests on about {count:.0f} values, so it is poorly determined.",
+            f"One component rests on about {counted(round(count), what)}, so it is poorly determined.",
             kind="light_component",
         )
     if fitted.passed_over > _MUCH_HIGHER:
@@ -95,13 +127,17 @@ def _about_the_ends(fitted: Estimate, values: Floats) -> Iterator[Caution]:
         yield Caution(
             f"The fit expects about {missed:,.0f} values below the least, and there are none. If "
             "low values went unrecorded or were left out, the p-value is too small: ",
-            *(Mend("truncated_at", least), ". If not, the misfit is real."),
+            Mend("truncated_at", least),
+            ". If none can occur, as in a failure-free period, the misfit is real: subtract that "
+            "period from the values, or try other families.",
             kind="floor",
         )
     if (missed := data.n * above[1]) > _MISSED:
         yield Caution(
             f"The fit expects about {missed:,.0f} values above the greatest, and there are none. "
-            "If high values went unrecorded or were left out, which is not modelled, the p-value "
-            "is too small. If not, the misfit is real.",
+            "If units that had not failed were left out, add them and mark them with ",
+            Option("censored"),
+            ". If high values went unrecorded, which is not modelled, the p-value is too small. "
+            "Otherwise the misfit is real.",
             kind="ceiling",
         )

@@ -1,24 +1,39 @@
 """`fit_mixture`, and the record that it returns."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
-from simstudy.gof._basics import Floats
+from simstudy.gof._basics import Floats, InputError, Option, as_vector, check_number
 from simstudy.gof._fitting import (
     COINCIDENT,
     INTERIOR,
+    NEVER_FAILS,
     ON_BOUND,
     UNFINISHED,
     Estimate,
     estimate,
     hessian,
 )
-from simstudy.gof._model import Mixture, model_of
-from simstudy.gof._sample import observe
+from simstudy.gof._model import NEVER, Mixture, model_of
+from simstudy.gof._sample import (
+    Lifetimes,
+    Selection,
+    as_lifetimes,
+    empirical,
+    lives_of,
+    observe_selection,
+)
+
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
 
 TWO_WEIBULLS = ("weibull", "weibull")
 
@@ -30,6 +45,8 @@ class MixtureFit:
     `shapes` and `scales` are those of `scipy.stats`; a normal has no shape, so it has NaN.
     `weight` is the first component's. `on_bound` says that there was no regular maximum and the
     fit lies on a limit of the regular region; `coincident`, that no mixture beats one component.
+    `n` counts units, of which `censored` had not failed. A component that never fails has an
+    infinite scale and a shape of NaN.
     """
 
     families: tuple[str, ...]
@@ -41,9 +58,21 @@ class MixtureFit:
     converged: bool
     on_bound: bool
     coincident: bool
-    _mixture: Mixture = field(repr=False, compare=False)
+    _estimate: Estimate = field(repr=False, compare=False)
     _order: tuple[int, ...] = field(repr=False, compare=False)
-    _slopes: Floats | None = field(repr=False, compare=False)
+
+    @property
+    def _mixture(self) -> Mixture:
+        return self._estimate.mixture
+
+    @property
+    def censored(self) -> int:
+        return self.n - int(self._estimate.observations.data.failures)
+
+    @property
+    def determined(self) -> bool:
+        """False if life data have too few failures or inspections to settle the parameters."""
+        return not self._estimate.shortfall
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -54,13 +83,14 @@ class MixtureFit:
     def standard_errors(self) -> dict[str, float]:
         """From the observed information; NaN unless the fit is a regular maximum."""
         names = list(self.parameters)
-        if self._slopes is None:
+        if self._estimate.ending not in (INTERIOR, NEVER_FAILS) or not self.determined:
             return dict.fromkeys(names, math.nan)
-        size = self._parameter_count
-        jacobian = _jacobian(self._mixture, self._order)[:, :size]
+        free = [i for i in range(self._parameter_count) if i // 2 != self._mixture.absent]
+        jacobian = _jacobian(self._mixture, self._order)[:, free]
+        information = -hessian(self._estimate.slopes)[np.ix_(free, free)]
         with np.errstate(all="ignore"):
             unit = np.abs(jacobian).max(axis=1, keepdims=True)
-            solved = np.linalg.solve(-hessian(self._slopes)[:size, :size], (jacobian / unit).T)
+            solved = np.linalg.solve(information, (jacobian / unit).T)
             errors = unit[:, 0] * np.sqrt(np.sum(jacobian / unit * solved.T, axis=1))
         return dict(zip(names, errors.tolist(), strict=True))
 
@@ -78,10 +108,73 @@ class MixtureFit:
 
     def cdf(self, x: ArrayLike) -> Floats:
         """The fitted distribution function, conditional on any truncation."""
+        return self._tail(x, 0)
+
+    def sf(self, x: ArrayLike) -> Floats:
+        """The reliability at age x: 1 − `cdf`, but accurate where it is small."""
+        return self._tail(x, 1)
+
+    def _tail(self, x: ArrayLike, side: int) -> Floats:
         points = np.asarray(x, dtype=np.float64)
         y = self._mixture.axis.to_y(points.ravel())
-        below = np.where(np.isfinite(y), self._mixture.tails(y)[0], np.heaviside(y, 0.0))
-        return below.reshape(points.shape)
+        ends = np.heaviside(-y if side else y, 0.0)
+        return np.where(np.isfinite(y), self._mixture.tails(y)[side], ends).reshape(points.shape)
+
+    def ppf(self, q: ArrayLike) -> Floats:
+        """The age by which the share q has failed; B10 is `ppf(0.1)`."""
+        shares, axis = np.asarray(q, dtype=np.float64), self._mixture.axis
+        flat = shares.ravel()
+        inner = (flat > 0) & (flat < 1)
+        y = np.where(flat == 0, axis.floor, np.where(flat == 1, math.inf, math.nan))
+        y[inner] = self._mixture.quantile(np.maximum(flat[inner], 2.0**-53))
+        return axis.to_x(y).reshape(shares.shape)
+
+    def hazard(self, x: ArrayLike) -> Floats:
+        """The failure rate of the survivors; NaN where fewer than 1e-270 of the units are left."""
+        left = self.sf(x)
+        return np.asarray(self.pdf(x) / np.where(left > 1e-270, left, math.nan))
+
+    def moment(self, k: float) -> float:
+        """The mean of xᵏ, for k > 0; the mean life is `moment(1)`."""
+        check_number("k", k, positive=True)
+        if not self._mixture.axis.logarithmic and k % 1:
+            raise InputError(Option("k"), f" must be whole for normal components; got {k!r}")
+        return self._mixture.moment(k)
+
+    def rvs(self, size: int | tuple[int, ...] = 1, rng: Any = None) -> Floats:
+        """Draws from the fit. `rng` is a seed or a generator."""
+        rng, mixture = np.random.default_rng(rng), self._mixture
+        y = rng.permutation(mixture.values(mixture.draw_lots(int(np.prod(size)), rng)))
+        return mixture.axis.to_x(np.where(y < NEVER / 2, y, math.inf)).reshape(size)
+
+    def membership(
+        self, x: ArrayLike, *, censored: ArrayLike | None = None, upper: ArrayLike | None = None
+    ) -> Floats:
+        """Each unit's chance of belonging to each component, along the last axis."""
+        points, axis = np.asarray(x, dtype=np.float64), self._mixture.axis
+        lives = lives_of(points.ravel(), censored, upper)
+        ends = [axis.to_y(end) for end in ((points.ravel(),) if lives is None else lives[:2])]
+        chances = self._mixture.membership(*ends)[list(self._order)]
+        chances[:, np.isnan(ends[0])] = math.nan
+        return chances.T.reshape(*points.shape, len(self._order))
+
+    def quantile_interval(self, q: float, confidence: float = 0.95) -> tuple[float, float]:
+        """The likelihood-ratio interval of `ppf(q)`, which holds where the components overlap."""
+        _check_share("q", q)
+        _check_share("confidence", confidence)
+        ends = self._estimate.profile().quantile(q, confidence)
+        lower, upper = self._mixture.axis.to_x(np.maximum(ends, self._mixture.axis.floor)).tolist()
+        return lower, upper
+
+    def sf_interval(self, x: float, confidence: float = 0.95) -> tuple[float, float]:
+        """The likelihood-ratio interval of `sf(x)`."""
+        check_number("x", x)
+        _check_share("confidence", confidence)
+        if (y := self._mixture.axis.to_y(np.array([x], float)).item()) <= self._mixture.axis.floor:
+            return 1.0, 1.0
+        logits = np.array(self._estimate.profile().share(y, confidence))
+        upper, lower = special.expit(-logits).tolist()
+        return lower, upper
 
     def pdf(self, x: ArrayLike) -> Floats:
         """The fitted density, conditional on any truncation."""
@@ -100,7 +193,8 @@ class MixtureFit:
 
     def __str__(self) -> str:
         errors = self.standard_errors
-        lines = [f"Maximum likelihood fit of {self._mixture.model.label} to {self.n:,} values"]
+        units = f"units, {self.censored:,} of them censored" if self.censored else "values"
+        lines = [f"Maximum likelihood fit of {self._mixture.model.label} to {self.n:,} {units}"]
         for name, value in self.parameters.items():
             error = f"(s.e. {errors[name]:.3g})" if math.isfinite(errors[name]) else ""
             lines.append(f"  {name:<15}{value:<11.5g}{error}".rstrip())
@@ -109,13 +203,19 @@ class MixtureFit:
             "The search did not converge.": not self.converged,
             "The fit lies on a bound.": self.on_bound,
             "The components coincide.": self.coincident,
+            "One component never fails.": self._mixture.absent is not None,
+            f"The data do not determine it: {self._estimate.shortfall}.": not self.determined,
         }
         return "\n".join(lines + [flaw for flaw, present in flaws.items() if present])
 
 
 def fit_mixture(
-    x: ArrayLike,
+    x: ArrayLike | CensoredData,
     *,
+    censored: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
     families: Sequence[str] = TWO_WEIBULLS,
     resolution: float | None = None,
     truncated_at: float | None = None,
@@ -123,7 +223,13 @@ def fit_mixture(
     """Fit a mixture by maximum likelihood, and return the highest regular maximum.
 
     Args:
-        x: The sample: a list, array or Series of at least ten values.
+        x: The sample: a list, array or Series of at least ten values; or a
+            `scipy.stats.CensoredData`.
+        censored: True for each unit that had not failed by its x.
+        upper: With it a unit failed in (x, upper]. It is left-censored if x is 0 (−inf for
+            normal components), right-censored if upper is inf, and exact if the two are equal.
+        counts: How many units each row stands for.
+        entry: The age at which each unit came under observation; 0 for from new.
         families: One or two of "weibull", "lognormal" and "gamma"; or "normal" once or twice.
         resolution: The step to which the values were rounded. Each then stands for its interval.
         truncated_at: The value below which nothing could be observed.
@@ -131,8 +237,43 @@ def fit_mixture(
     Raises:
         SampleError: The sample has values that the families cannot produce, or too few.
     """
+    life = censored, upper, counts, entry
+    return fit_selection(selection_of(x, life, families, resolution, truncated_at), families)
+
+
+def selection_of(
+    x: ArrayLike | CensoredData,
+    life: tuple[ArrayLike | None, ...],
+    families: Sequence[str],
+    resolution: float | None,
+    truncated_at: float | None,
+) -> Selection:
+    """A caller's whole sample; `life` is censored, upper, counts and entry."""
+    if (lives := lives_of(x, *life)) is None:
+        return Selection.whole(as_vector(cast("ArrayLike", x), "x"), resolution, truncated_at)
+    return Selection.of_lives(lives, model_of(families).logarithmic, resolution, truncated_at)
+
+
+def fit_selection(selection: Selection, families: Sequence[str]) -> MixtureFit:
     model = model_of(families)
-    return describe(estimate(observe(x, model.logarithmic, resolution, truncated_at), model))
+    return describe(estimate(observe_selection(selection, model.logarithmic), model))
+
+
+def empirical_steps(fit: MixtureFit) -> tuple[Floats, Floats]:
+    """The Kaplan–Meier or Turnbull estimate: where it rises, and to what.
+
+    Before enough units had entered, it borrows the share that had failed from the fit.
+    """
+    mixture, steps = fit._mixture, empirical(as_lifetimes(fit._estimate.observations))
+    start = mixture.tails(np.array([steps.origin]))[1] if steps.origin > -math.inf else 1.0
+    rises = (np.diff(steps.below, prepend=0.0) > 1e-2 / fit.n) & (steps.y < math.inf)
+    return mixture.axis.to_x(steps.y[rises]), 1 - start * (1 - steps.below[rises])
+
+
+def _check_share(name: str, value: float) -> None:
+    check_number(name, value)
+    if not 1e-9 <= value <= 1 - 1e-9:
+        raise InputError(Option(name), f" must lie between 0 and 1, as 0.1 does; got {value!r}")
 
 
 def describe(fitted: Estimate) -> MixtureFit:
@@ -146,7 +287,9 @@ def describe(fitted: Estimate) -> MixtureFit:
         keys = [scale for _, scale in shaped] if model.logarithmic else [p[0] for p in parameters]
         order = (1, 0) if keys[1] < keys[0] else order
     loglik = fitted.loglik
-    if model.logarithmic and axis.resolution is None:
+    if model.logarithmic and isinstance(fitted.observations, Lifetimes):
+        loglik -= float(data.counts @ (data.y + axis.centre))
+    elif model.logarithmic and axis.resolution is None:
         loglik -= float(data.y.sum()) + data.n * axis.centre
     return MixtureFit(
         families=model.names,
@@ -158,9 +301,8 @@ def describe(fitted: Estimate) -> MixtureFit:
         converged=fitted.ending != UNFINISHED,
         on_bound=fitted.ending == ON_BOUND,
         coincident=fitted.ending == COINCIDENT,
-        _mixture=mixture,
+        _estimate=fitted,
         _order=order,
-        _slopes=fitted.slopes if fitted.ending == INTERIOR else None,
     )
 
 
@@ -168,8 +310,14 @@ def _component_parameters(mixture: Mixture) -> list[tuple[float, float]]:
     theta, centre = mixture.theta.tolist(), mixture.axis.centre
     return [
         family.parameters(theta[2 * k] + centre, theta[2 * k + 1])
+        if theta[2 * k] != NEVER
+        else _never_failing(family.parameter_names)
         for k, family in enumerate(mixture.model.families)
     ]
+
+
+def _never_failing(names: tuple[str, str]) -> tuple[float, float]:
+    return (math.inf, math.nan) if names[0] == "mu" else (math.nan, math.inf)
 
 
 def _named_parameters(mixture: Mixture, order: tuple[int, ...]) -> dict[str, float]:

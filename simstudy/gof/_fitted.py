@@ -1,11 +1,13 @@
 """One fit of a sample, for procedures that test it in several ways."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from simstudy.gof._fit import TWO_WEIBULLS, describe
+from simstudy.gof._fit import TWO_WEIBULLS, describe, selection_of
 from simstudy.gof._fitting import estimate
 from simstudy.gof._model import model_of
 from simstudy.gof._numerics import ANY_SAMPLE, GRIDS, INTERVALS, prepare
@@ -19,7 +21,10 @@ from simstudy.gof._pvalue import (
     verdict,
     warp_speed_pair,
 )
-from simstudy.gof._sample import check_recording, observe
+from simstudy.gof._sample import check_recording, observe_selection
+
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
 
 
 class FittedSample:
@@ -27,14 +32,19 @@ class FittedSample:
 
     def __init__(
         self,
-        x: ArrayLike,
+        x: ArrayLike | CensoredData,
         *,
+        censored: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
     ) -> None:
-        model = model_of(families)
-        self._estimate = estimate(observe(x, model.logarithmic, resolution, truncated_at), model)
+        model, life = model_of(families), (censored, upper, counts, entry)
+        selection = selection_of(x, life, families, resolution, truncated_at)
+        self._estimate = estimate(observe_selection(selection, model.logarithmic), model)
         self.fit = describe(self._estimate)
 
     @staticmethod

@@ -1,25 +1,32 @@
 """`gof_test`, and the record that it returns."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from simstudy.gof._basics import Caution, Floats, as_vector
+from simstudy.gof._basics import Caution, Floats
 from simstudy.gof._cautions import all_cautions
-from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe
+from simstudy.gof._fit import TWO_WEIBULLS, MixtureFit, describe, selection_of
 from simstudy.gof._fitting import estimate
 from simstudy.gof._model import model_of
 from simstudy.gof._pvalue import STATISTICS, Options, Seed, verdict
 from simstudy.gof._sample import Selection, screen
+
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class GofResult:
     """The outcome of a goodness-of-fit test.
 
-    `method` is the one taken, never "auto". `eigenvalues` are the weights of the limiting χ² sum,
+    `method` is the one taken, never "auto"; it is "none", and `pvalue` NaN, for life data that
+    have no valid test. `eigenvalues` are the weights of the limiting χ² sum,
     largest first; a run of small equal ones stands for the infinite remainder. `pvalue_se` is the
     bootstrap's Monte Carlo error. `lr` is twice the log-likelihood that the second component adds,
     and `lr_pvalue` tests that one would do; each is NaN where there is none. `cautions` says why
@@ -61,8 +68,12 @@ class GofResult:
 
 
 def gof_test(
-    x: ArrayLike,
+    x: ArrayLike | CensoredData,
     *,
+    censored: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
     statistic: str = "cvm",
     method: str = "auto",
     families: Sequence[str] = TWO_WEIBULLS,
@@ -78,6 +89,7 @@ def gof_test(
     Args:
         x: The sample: a list, array or Series of at least ten independent values, in the
             order in which they were recorded.
+        censored: For life data, as in `fit_mixture`, like `upper`, `counts` and `entry`.
         statistic: "cvm" (Cramér–von Mises), "ad" (Anderson–Darling), "watson" or "ks".
         method: "paper" (the limiting distribution, with observed information), "expected" (with
             Fisher's), "calibrated" (that, corrected for the sample's size and fit), "bootstrap",
@@ -93,7 +105,8 @@ def gof_test(
         SampleError: The sample has values that the families cannot produce, or too few.
     """
     options = Options(statistic, method, resamples, grid_size, negative_eigenvalues)
-    selection = Selection.whole(as_vector(x, "x"), resolution, truncated_at)
+    life = censored, upper, counts, entry
+    selection = selection_of(x, life, families, resolution, truncated_at)
     return examine(selection, families, options, rng)
 
 

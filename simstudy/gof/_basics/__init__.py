@@ -2,6 +2,7 @@
 
 from simstudy.gof._basics._checks import (
     FEWEST_DISTINCT,
+    FEWEST_POINTS,
     as_vector,
     check_choice,
     check_count,
@@ -28,6 +29,7 @@ from simstudy.gof._basics._types import Floats, Integers
 
 __all__ = [
     "FEWEST_DISTINCT",
+    "FEWEST_POINTS",
     "Caution",
     "Floats",
     "InputError",

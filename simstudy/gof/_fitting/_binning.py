@@ -68,10 +68,12 @@ def coarsen(data: Data, sd: float) -> Data:
             lower[size], upper[size] = data.lower[start], data.upper[end - 1]
         size, start = size + 1, end
     if data.lower.size:
-        return Data(means[:size], totals[:size], lower[:size], upper[:size], data.floor, data.n)
+        return Data(
+            means[:size], totals[:size], lower[:size], upper[:size], data.others, data.n, data.n
+        )
     while size % _LANES:
         means[size], totals[size], size = means[size - 1], 0.0, size + 1
-    return Data(means[:size], totals[:size], lower[:0], upper[:0], data.floor, data.n)
+    return Data(means[:size], totals[:size], lower[:0], upper[:0], data.others, data.n, data.n)
 
 
 @helper
@@ -91,4 +93,4 @@ def pair_up(data: Data, coarse: Data) -> Data:
         y[2 * k], y[2 * k + 1] = mean - sd, mean + sd
         counts[2 * k] = counts[2 * k + 1] = members.size / 2
         start += members.size
-    return Data(y, counts, data.lower, data.upper, data.floor, data.n)
+    return Data(y, counts, data.lower, data.upper, data.others, data.n, data.n)

@@ -10,7 +10,7 @@ from simstudy.gof._numerics import exp, inlined, lean
 from simstudy.gof._sample import Data
 
 # How a climb can end.
-INTERIOR, ON_BOUND, UNFINISHED, KNOWN = 0, 1, 2, 3
+INTERIOR, ON_BOUND, UNFINISHED, KNOWN, RIDGE = 0, 1, 2, 3, 5
 
 _LONGEST_STEP = 1.0
 _STIFF = 1e7
@@ -25,6 +25,8 @@ class Goal(NamedTuple):
     gain_per_value: float
     passes: int
     log_ratio: float
+    flat: float = -math.inf
+    """With less to gain than this and no peak in sight, it is on a ridge."""
 
 
 @inlined
@@ -69,7 +71,8 @@ def _damped_step(
             factor[GRADIENT, i], step[i] = slopes[GRADIENT, i], 0.0
             for j in range(5):
                 factor[i, j] = -slopes[i, j]
-            factor[i, i] += amount * metric[i]
+            # A component that has left the data altogether stays where it is.
+            factor[i, i] += amount * metric[i] + (slopes[i, i] == 0)
         # A limit is held by a stiff spring, relieved of the push that the limit itself bears.
         if holds[0]:
             push = _ratio_push(slopes, weight)
@@ -146,7 +149,7 @@ def climb(
                 pair and _pushes(theta[4], logit, slopes[GRADIENT, 4]),
             )
             while True:
-                used = _damped_step(scratch, pair, data.n, weight, holds, damping)
+                used = _damped_step(scratch, pair, data.failures, weight, holds, damping)
                 needed = (
                     holds[0] or (pair and _pushes(gap, goal.log_ratio, step[1] - step[3])),
                     holds[1] or (pair and _pushes(theta[4], logit, step[4])),
@@ -163,14 +166,15 @@ def climb(
         _advance(theta, step, length, trial)
         if pair:
             move_inside(trial, goal.log_ratio, logit)
-        if gain < goal.gain + goal.gain_per_value * data.n and used == 0 and longest < 0.1:
-            for i in range(5):
+        peaked = used == 0 and longest < 0.1
+        if gain < (goal.gain + goal.gain_per_value * data.failures if peaked else goal.flat):
+            for i in range(5 if peaked else 0):
                 theta[i] = trial[i]
             touches = pair and (
                 abs(theta[1] - theta[3]) > goal.log_ratio - _TOUCHING
                 or abs(theta[4]) > logit - _TOUCHING
             )
-            return loglik + gain, ON_BOUND if touches else INTERIOR
+            return loglik + gain * peaked, ON_BOUND if touches else INTERIOR if peaked else RIDGE
         if not gain > 1e-12 or radius < 1e-9:
             break
         if _is_near(trial, known, exchangeable):

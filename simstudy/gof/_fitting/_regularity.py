@@ -10,6 +10,8 @@ from simstudy.gof._basics import Floats
 from simstudy.gof._numerics import inlined
 
 LEAST_COUNT = 3.0
+# Where units are censored, the narrower component must also account for this many failures.
+LEAST_FAILURES = 2.5
 SPREAD_RATIO = 20.0
 # A narrow component with this much of the sample is no accident, and may be far narrower.
 SOLID_COUNT = 20.0

@@ -12,18 +12,19 @@ from simstudy.gof._fitting._newton import INTERIOR, KNOWN, ON_BOUND, UNFINISHED,
 from simstudy.gof._fitting._regularity import LOG_RATIO, LOG_SOLID_RATIO, narrow_component_is_solid
 from simstudy.gof._fitting._starts import starting_points
 from simstudy.gof._model import Scratch, evaluate, new_scratch
-from simstudy.gof._numerics import LOOPS, VECTOR, entry_point, helper
+from simstudy.gof._numerics import LOOPS, MATRIX, VECTOR, entry_point, helper
 from simstudy.gof._sample import Data
 
-# One more way to end, beside those of a climb: no mixture beats a single component.
-COINCIDENT = 4
+# More ways to end, beside those of a climb: no mixture beats a single component; or in the best
+# one, a component never fails.
+COINCIDENT, NEVER_FAILS = 4, 6
 
 _ROUGH = Goal(gain=0.02, gain_per_value=0.0, passes=50, log_ratio=LOG_RATIO)
 _EXACT = Goal(gain=0.0, gain_per_value=1e-11, passes=200, log_ratio=LOG_RATIO)
 _EXACT_AND_SOLID = _EXACT._replace(log_ratio=LOG_SOLID_RATIO)
 # Binning can misjudge two maxima's log-likelihoods by about this much.
 _BINNING_ERROR = 0.5
-_REAL_GAIN = 1e-3
+REAL_GAIN = 1e-3
 # A mixture that gains this much leaves no need to know one component's log-likelihood exactly.
 _PLAIN_GAIN = 100.0
 
@@ -92,7 +93,7 @@ def _explore(
 @helper
 def _rank(summit: Summit, single: float) -> tuple[int, float]:
     """Regular maxima that beat one component come first; then anything, by its height."""
-    return int(summit.ending == INTERIOR and summit.loglik > single + _REAL_GAIN), summit.loglik
+    return int(summit.ending == INTERIOR and summit.loglik > single + REAL_GAIN), summit.loglik
 
 
 @helper
@@ -125,12 +126,19 @@ def _best_of(
     return best, highest
 
 
-@entry_point(VECTOR, VECTOR, VECTOR, VECTOR, types.float64, types.float64, LOOPS)
+@entry_point(VECTOR, VECTOR, VECTOR, VECTOR, MATRIX, types.float64, types.float64, LOOPS)
 def search(
-    y: Floats, counts: Floats, lower: Floats, upper: Floats, floor: float, n: float, loops: Integers
+    y: Floats,
+    counts: Floats,
+    lower: Floats,
+    upper: Floats,
+    others: Floats,
+    n: float,
+    failures: float,
+    loops: Integers,
 ) -> tuple[Floats, Floats, float, int, Floats, float, float]:
     """Fit `Data`'s fields. Return `Estimate`'s, from θ on."""
-    data, scratch = Data(y, counts, lower, upper, floor, n), new_scratch()
+    data, scratch = Data(y, counts, lower, upper, others, n, failures), new_scratch()
     mean, sd = moments(data)
     coarse, start = coarsen(data, sd), np.zeros(5)
     start[0], start[1] = mean, -math.log(sd)
@@ -140,12 +148,12 @@ def search(
         one = _summit(data, loops, one.theta, _EXACT, scratch)
         return one.theta, one.slopes, one.loglik, one.ending, one.theta, one.loglik, one.loglik
     places, heights = _explore(
-        coarse, loops, starting_points(coarse, loops, one.theta, sd), scratch
+        coarse, loops, starting_points(coarse, loops, one.theta, sd, 1.0), scratch
     )
     best, highest = _best_of(data, paired, loops, places, heights, single, scratch)
     if paired.y.size < y.size and not best.loglik > single + _PLAIN_GAIN:
         one, single = _alone(data, coarse, loops, start, scratch)
-    if loops[0, 0] == loops[1, 0] and not best.loglik > single + _REAL_GAIN:
+    if loops[0, 0] == loops[1, 0] and not best.loglik > single + REAL_GAIN:
         theta, slopes = one.theta, one.slopes
         theta[2], theta[3] = theta[0], theta[1]
         evaluate(data, loops, theta, scratch.first, scratch.second, slopes)

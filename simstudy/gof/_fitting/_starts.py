@@ -91,12 +91,15 @@ def _cluster_scores(data: Data, sums: Floats, below: Floats, sd: float) -> tuple
 
 
 @helper
-def starting_points(data: Data, loops: Integers, single: Floats, sd: float) -> Floats:
-    """Fixed slices, then the clusters that most exceed what one component, `single`, predicts."""
+def starting_points(data: Data, loops: Integers, single: Floats, sd: float, reach: float) -> Floats:
+    """Fixed slices, then the clusters that most exceed what one component, `single`, predicts.
+
+    The slices are of the first share `reach` of the sample, beyond which all was censored.
+    """
     sums = _running_sums(data)
     starts, found = np.empty((len(_SLICES) + _CLUSTERS, 5)), 0
     for low, high in _SLICES:
-        _slice_start(sums, low, high, sd, starts[found])
+        _slice_start(sums, low * reach, high * reach, sd, starts[found])
         found += 1
     below, _ = tails(loops[:1], single, data.y)
     scores, shares = _cluster_scores(data, sums, below, sd)

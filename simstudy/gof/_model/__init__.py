@@ -3,10 +3,11 @@
 from simstudy.gof._model._families import Model, model_of
 from simstudy.gof._model._intervals import loops_with_intervals
 from simstudy.gof._model._likelihood import GRADIENT, Scratch, evaluate, new_scratch
-from simstudy.gof._model._mixture import Lots, Mixture, densities_and_scores, tails
+from simstudy.gof._model._mixture import NEVER, Lots, Mixture, densities_and_scores, tails
 
 __all__ = [
     "GRADIENT",
+    "NEVER",
     "Lots",
     "Mixture",
     "Model",

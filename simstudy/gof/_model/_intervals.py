@@ -1,4 +1,4 @@
-"""Log-probabilities of intervals, which stand in for log-densities under rounding or truncation.
+"""Log-probabilities of intervals, which stand in for log-densities where a value is not exact.
 
 The likelihood calls this loop by address, so it is compiled only for data that have intervals.
 """

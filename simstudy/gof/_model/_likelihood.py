@@ -39,7 +39,7 @@ class Scratch(NamedTuple):
 
 @helper
 def new_scratch() -> Scratch:
-    first, second = np.empty((INTERVAL_ROWS + 1, BLOCK)), np.empty((INTERVAL_ROWS, BLOCK))
+    first, second = np.empty((INTERVAL_ROWS, BLOCK)), np.empty((INTERVAL_ROWS, BLOCK))
     slopes, trial_slopes, factor = np.empty((6, 5)), np.empty((6, 5)), np.empty((6, 5))
     return Scratch(first, second, slopes, trial_slopes, np.empty(5), np.empty(5), factor)
 
@@ -129,14 +129,11 @@ def _add_points(
 
 
 @lean
-def _add_truncation(
-    data: Data, loops: Integers, theta: Floats, first: Floats, second: Floats, slopes: Floats
-) -> float:
-    """Conditioning on y > floor divides by that interval's probability, n times."""
-    spare = first[INTERVAL_ROWS]
-    spare[0], spare[1], spare[2] = data.floor, math.inf, -data.n
-    above = Data(spare[:1], spare[2:3], spare[:1], spare[1:2], -math.inf, -data.n)
-    return _add_points(above, loops, theta, first, second, slopes)
+def _sum(counts: Floats) -> float:
+    total = 0.0
+    for i in range(counts.size):
+        total += counts[i]
+    return total
 
 
 @lean
@@ -148,11 +145,14 @@ def evaluate(
         for column in range(5):
             slopes[row, column] = 0.0
     total = _add_points(data, loops, theta, first, second, slopes)
-    if data.floor > -math.inf:
-        return total + _add_truncation(data, loops, theta, first, second, slopes)
+    units, others = data.n, data.others
+    if others.shape[1]:
+        intervals = Data(others[0], others[1], others[2], others[3], others, data.n, data.failures)
+        total += _add_points(intervals, loops, theta, first, second, slopes)
+        units = _sum(data.counts) + _sum(intervals.counts)
     if len(loops) == 2:
         weight = 1 / (1 + exp(-theta[4]))
-        total -= data.n * math.log(1 + exp(theta[4]))
-        slopes[GRADIENT, 4] -= data.n * weight
-        slopes[4, 4] -= data.n * weight * (1 - weight)
+        total -= units * math.log(1 + exp(theta[4]))
+        slopes[GRADIENT, 4] -= units * weight
+        slopes[4, 4] -= units * weight * (1 - weight)
     return total

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from simstudy.gof._basics import Floats, Integers
 from simstudy.gof._model._families import BLOCK, ROWS, Model, distribution, log_density
 from simstudy.gof._model._intervals import SHARPNESS_STEP
 from simstudy.gof._numerics import (
     GRIDS,
+    LIVES,
     LOOPS,
     VECTOR,
     entry_point,
@@ -20,6 +22,8 @@ from simstudy.gof._numerics import (
 )
 from simstudy.gof._sample import Axis
 
+# The location of a component that never fails.
+NEVER = 1e30
 _TINY = float(np.finfo(float).tiny)
 
 
@@ -66,6 +70,18 @@ def densities_and_scores(loops: Integers, theta: Floats, y: Floats) -> tuple[Flo
                 scores[row, i] *= densities[row // 2, i] / total
             scores[4, i] = densities[0, i] / total - weight
     return densities, scores
+
+
+@entry_point(LOOPS, VECTOR, VECTOR, need=LIVES)
+def _log_odds(loops: Integers, theta: Floats, y: Floats) -> Floats:
+    """That each y is from the first of two components; finite even where both densities vanish."""
+    odds, first, second = np.empty(y.size), np.empty((ROWS, BLOCK)), np.empty((ROWS, BLOCK))
+    for start in range(0, y.size, BLOCK):
+        log_density(loops, 0, y[start : start + BLOCK], theta[0], theta[1], first)
+        log_density(loops, 1, y[start : start + BLOCK], theta[2], theta[3], second)
+        for i in range(min(BLOCK, y.size - start)):
+            odds[start + i] = first[0, i] - second[0, i] + theta[4]
+    return odds
 
 
 @entry_point(LOOPS, VECTOR, VECTOR, VECTOR, VECTOR, need=GRIDS)
@@ -147,6 +163,37 @@ class Mixture:
         above = np.minimum(above / self.observable_share, 1.0)
         return 1 - above, above
 
+    @property
+    def absent(self) -> int | None:
+        """The component that never fails, if there is one."""
+        return 0 if self.theta[0] == NEVER else 1 if self.theta[2] == NEVER else None
+
+    def component_tails(self, y: Floats, side: int = 1) -> Floats:
+        """Each one's part of P(Y > y), or with `side` 0 of P(Y ≤ y), before any truncation."""
+        loops, finite = self.model.loops, np.clip(y, -10 * NEVER, 10 * NEVER)
+        parts = [
+            tails(loops[k : k + 1], self.theta[2 * k :], finite)[side] for k in range(len(loops))
+        ]
+        return np.array(self.weights)[:, None] * parts
+
+    def membership(self, lower: Floats, upper: Floats | None = None) -> Floats:
+        """Each component's chance of having given a y in (lower, upper], or at `lower`."""
+        if len(self.weights) == 1:
+            return np.ones((1, lower.size))
+        y = lower if upper is None else np.where(lower > -math.inf, lower, upper)
+        odds = _log_odds(self.model.loops, self.theta, np.clip(y, -NEVER, NEVER))
+        chances: Floats = expit(np.array((odds, -odds)))
+        if upper is None:
+            return chances
+        above, below = self.component_tails(lower), self.component_tails(upper, 0)
+        masses = np.where(
+            above < below,
+            above - self.component_tails(upper),
+            below - self.component_tails(lower, 0),
+        ).clip(0)
+        total = masses.sum(axis=0)
+        return np.where(total > 1e-280, masses / np.maximum(total, 1e-280), chances)
+
     def component_densities(self, y: Floats) -> Floats:
         densities, _ = densities_and_scores(self.model.loops, self.theta, y)
         return densities[: len(self.weights)] * (y >= self.axis.floor) / self.observable_share
@@ -163,7 +210,11 @@ class Mixture:
 
     def quantile(self, s: Floats) -> Floats:
         q = (1 - s) * self.observable_share
-        return _bisect(self.model.loops, self.theta, q, *self.bracket(s))
+        if (absent := self.absent) is None:
+            return _bisect(self.model.loops, self.theta, q, *self.bracket(s))
+        left = (q - self.weights[absent]) / self.weights[1 - absent]
+        y = self.component_quantile(1 - absent, np.clip(left, _TINY, 1 - 2.0**-53))
+        return np.where(left > 0, y, math.inf)
 
     def cdf_gradient(self, y: Floats) -> Floats:
         """∂F/∂θ at each y, which is the paper's Ψ: one row for each parameter."""
@@ -171,6 +222,19 @@ class Mixture:
             return _gradient(self.model.loops, self.theta, y)
         gradient = _gradient(self.model.loops, self.theta, np.concatenate((y, [self.axis.floor])))
         return (gradient[:, :-1] - gradient[:, -1:] * self.tails(y)[1]) / self.observable_share
+
+    def moment(self, k: float) -> float:
+        """The mean of xᵏ, by the tanh-sinh rule over each component's own quantiles."""
+        if self.absent is not None:
+            return math.inf
+        t = np.arange(-380, 200) / 64
+        q, rest = expit(math.pi * np.sinh(t)), expit(-math.pi * np.sinh(t))
+        steps, total = math.pi * np.cosh(t) * q * rest / 64, 0.0
+        for i, (weight, share) in enumerate(zip(self.weights, self.observable_shares, strict=True)):
+            y = self.component_quantile(i, np.clip(q * share, _TINY, 1 - 2.0**-53))
+            with np.errstate(over="ignore"):
+                total += weight * share * float(steps @ self.axis.to_x(y) ** k)
+        return total / self.observable_share
 
     def draw_lots(self, n: int, rng: np.random.Generator) -> Lots:
         share = self.weights[0] * self.observable_shares[0] / self.observable_share

@@ -23,7 +23,7 @@ LOOPS = numba.int64[:, ::1]
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 # What a function is needed for. The imported functions of one need are compiled together.
-ANY_SAMPLE, INTERVALS, GRIDS, TIES = "any sample", "intervals", "grids", "ties"
+ANY_SAMPLE, INTERVALS, GRIDS, TIES, LIVES = "any sample", "intervals", "grids", "ties", "lives"
 
 _DECLARED: list["Compiled"] = []
 _LOADING = threading.RLock()

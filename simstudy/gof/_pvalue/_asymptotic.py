@@ -5,9 +5,11 @@ from typing import NamedTuple
 from simstudy.gof._basics import Floats
 from simstudy.gof._fitting import Estimate
 from simstudy.gof._pvalue._grid import RoundingEdges, paper_grid_eigenvalues
+from simstudy.gof._pvalue._life import Distance
 from simstudy.gof._pvalue._spectrum import converged_eigenvalues
 from simstudy.gof._pvalue._statistics import Statistic
 from simstudy.gof._pvalue._tail import upper_tail
+from simstudy.gof._sample import Lifetimes
 
 
 class Limit(NamedTuple):
@@ -17,6 +19,8 @@ class Limit(NamedTuple):
 
 
 def statistic_of(fitted: Estimate, statistic: Statistic) -> float:
+    if isinstance(fitted.observations, Lifetimes):
+        return Distance.of(fitted, fitted.observations).statistic(statistic)
     if fitted.mixture.axis.resolution is not None:
         return RoundingEdges.of(fitted).statistic(statistic)
     return statistic.compute(*fitted.mixture.tails(fitted.observations.data.y))
@@ -34,7 +38,10 @@ def limit_of(
     form = statistic.quadratic
     assert form is not None
     information = fitted.observed_information() if observed else None
-    if fitted.mixture.axis.resolution is not None:
+    if isinstance(fitted.observations, Lifetimes):
+        distance = Distance.of(fitted, fitted.observations)
+        value, weights = distance.statistic(statistic), distance.eigenvalues(form)
+    elif fitted.mixture.axis.resolution is not None:
         edges = RoundingEdges.of(fitted)
         value, weights = edges.statistic(statistic), edges.eigenvalues(form, information)
     elif grid_size is not None:

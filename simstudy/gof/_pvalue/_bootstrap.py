@@ -7,16 +7,18 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from simstudy.gof._basics import Floats
 from simstudy.gof._fitting import Estimate, estimate
-from simstudy.gof._model import Lots, Mixture
+from simstudy.gof._model import Lots, Mixture, Model
 from simstudy.gof._numerics import cores, sort
 from simstudy.gof._pvalue._asymptotic import limit_of, statistic_of
+from simstudy.gof._pvalue._life import has_limit, redrawing
 from simstudy.gof._pvalue._statistics import Statistic
-from simstudy.gof._sample import Observations, exact, rounded, runs
+from simstudy.gof._sample import Lifetimes, Observations, exact, rounded, runs
 
 # A likelihood ratio; docs/method.md says why this one.
 _MORE_THAN_NOISE = 8.0
@@ -25,17 +27,26 @@ _PATIENCE_SECONDS = 5.0
 _MOST_THREADS = 16
 
 Measure = Callable[[Estimate], float]
+# It draws all that is random in a resample, and leaves the rest of the work for later.
+Draw = Callable[[np.random.Generator], Callable[[], Observations]]
 
 
-def evidence(fitted: Estimate, statistic: Statistic) -> float:
+def evidence(fitted: Estimate, statistic: Statistic) -> Measure:
     """What the bootstrap compares; large values speak against the null hypothesis.
 
     For a quadratic statistic it is minus the asymptotic p-value (prepivoting), whose distribution
     depends far less on the unknown parameters than the statistic's does.
     """
-    if statistic.quadratic is None:
-        return statistic_of(fitted, statistic)
-    return -limit_of(fitted, statistic).pvalue
+    if not has_limit_for(fitted, statistic):
+        return partial(statistic_of, statistic=statistic)
+    return lambda each: -limit_of(each, statistic).pvalue
+
+
+def has_limit_for(fitted: Estimate, statistic: Statistic) -> bool:
+    sample = fitted.observations
+    return statistic.quadratic is not None and (
+        not isinstance(sample, Lifetimes) or has_limit(sample)
+    )
 
 
 def resampling_model(fitted: Estimate) -> Mixture:
@@ -61,18 +72,30 @@ def resample(source: Mixture, lots: Lots) -> Observations:
     return rounded(axis, *runs(sort(axis.steps(axis.to_x(y)))))
 
 
-def measured(source: Mixture, lots: Lots, measures: Sequence[Measure]) -> list[float]:
-    sample = resample(source, lots)
-    if sample.distinct == 1:
+def drawing(source: Mixture, like: Observations) -> Draw:
+    """Samples from `source` of the same size, watched and recorded in the same way."""
+    if not isinstance(like, Lifetimes):
+        return lambda rng: partial(resample, source, source.draw_lots(int(like.data.n), rng))
+    redraw = redrawing(like, source)
+
+    def draw(rng: np.random.Generator) -> Callable[[], Observations]:
+        sample = redraw(rng)
+        return lambda: sample
+
+    return draw
+
+
+def measured(sample: Observations, model: Model, measures: Sequence[Measure]) -> list[float]:
+    if sample.distinct <= 1:
         # Nothing fits it. As evidence 1 is extreme, which can only raise the p-value.
         return [1.0] * len(measures)
-    refitted = estimate(sample, source.model)
+    refitted = estimate(sample, model)
     return [measure(refitted) for measure in measures]
 
 
 def bootstrap(
     source: Mixture,
-    n: int,
+    like: Observations,
     measures: Sequence[Measure],
     resamples: int,
     rng: np.random.Generator,
@@ -85,7 +108,7 @@ def bootstrap(
     """
     found, waiting = np.empty((len(measures), resamples)), iter(range(resamples))
     turn, stop = threading.Lock(), threading.Event()
-    progress = _Progress(resamples)
+    draw, progress = drawing(source, like), _Progress(resamples)
 
     def work() -> None:
         try:
@@ -93,10 +116,10 @@ def bootstrap(
                 with turn:
                     if (index := next(waiting, None)) is None:
                         return
-                    lots = source.draw_lots(n, rng)
+                    drawn = draw(rng)
                     if report:
                         progress.reach(index)
-                found[:, index] = measured(source, lots, measures)
+                found[:, index] = measured(drawn(), source.model, measures)
         finally:
             stop.set()  # After an error or an interruption the others need not go on.
 

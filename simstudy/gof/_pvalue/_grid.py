@@ -30,22 +30,29 @@ def paper_grid_eigenvalues(fitted: Estimate, form: Quadratic, size: int) -> Floa
     """The eigenvalues of Q as printed: weight 1/m on points 1/(m + 1) apart."""
     s = np.arange(1, size + 1) / (size + 1)
     psi = fitted.mixture.cdf_gradient(fitted.mixture.quantile(s))
-    return _eigenvalues(s, np.full(size, 1 / size), psi, fitted.observed_information(), form)
+    widths = np.full(size, 1 / size)
+    return grid_eigenvalues(s, s, 1 - s, widths, psi, fitted.observed_information(), form)
 
 
-@entry_point(VECTOR, VECTOR, VECTOR, MATRIX, MATRIX, types.boolean, need=GRIDS)
+@entry_point(VECTOR, VECTOR, VECTOR, VECTOR, MATRIX, MATRIX, types.boolean, need=GRIDS)
 def _kernel(
-    s: Floats, widths: Floats, roots: Floats, psi: Floats, information: Floats, centred: bool
+    rising: Floats,
+    falling: Floats,
+    widths: Floats,
+    roots: Floats,
+    psi: Floats,
+    information: Floats,
+    centred: bool,
 ) -> Floats:
-    """The kernel at the rising points `s`, times `roots` on both sides."""
+    """The kernel, times `roots` on both sides."""
     values, axes = principal_axes(information)
-    largest, size = 0.0, s.size
+    largest, size = 0.0, widths.size
     for a in range(5):
         largest = max(largest, abs(values[a]))
     kernel, along = np.empty((size, size)), np.empty(size)
     for i in range(size):
         for j in range(size):
-            kernel[i, j] = (s[i] if i < j else s[j]) - s[i] * s[j]
+            kernel[i, j] = rising[min(i, j)] * falling[max(i, j)]
     for a in range(5):
         if abs(values[a]) > RANK_TOLERANCE * largest:
             for i in range(size):
@@ -74,11 +81,20 @@ def _small_eigenvalues(matrix: Floats) -> Floats:
     return eigenvalues(matrix)
 
 
-def _eigenvalues(
-    s: Floats, widths: Floats, psi: Floats, information: Floats, form: Quadratic
+def grid_eigenvalues(
+    s: Floats,
+    rising: Floats,
+    falling: Floats,
+    widths: Floats,
+    psi: Floats,
+    information: Floats,
+    form: Quadratic,
 ) -> Floats:
+    """At the points `s`, for a covariance before the fit of rising[i]·falling[j], where i ≤ j."""
     roots = np.sqrt(widths * form.weight(s))
-    kernel = _kernel(s, widths, roots, np.ascontiguousarray(psi), information, form.centred)
+    kernel = _kernel(
+        rising, falling, widths, roots, np.ascontiguousarray(psi), information, form.centred
+    )
     found = _small_eigenvalues(kernel) if s.size < _SMALL else np.linalg.eigvalsh(kernel)
     return -np.sort(-found).astype(np.float64)
 
@@ -122,7 +138,8 @@ class RoundingEdges:
     def eigenvalues(self, form: Quadratic, observed: Floats | None) -> Floats:
         psi = self.fitted.mixture.cdf_gradient(self.fine)
         information = _information(self.fine_s, psi) if observed is None else observed
-        return _eigenvalues(self.s, self.widths, psi.take(self.chosen, 1), information, form)
+        s, psi = self.s, psi.take(self.chosen, 1)
+        return grid_eigenvalues(s, s, 1 - s, self.widths, psi, information, form)
 
 
 @entry_point(VECTOR, MATRIX, need=GRIDS)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from simstudy.gof._basics import InputError, Option, SampleError, X, check_choice, check_count
 from simstudy.gof._fitting import INTERIOR, UNFINISHED, Estimate
 from simstudy.gof._pvalue._calibrated import FEWEST, MOST, has_formula
+from simstudy.gof._pvalue._life import has_limit, obstacle, times_to_draw
 from simstudy.gof._pvalue._statistics import STATISTICS
+from simstudy.gof._sample import Lifetimes
 
 METHODS = ("auto", "calibrated", "bootstrap", "expected", "paper")
 USUAL_RESAMPLES = 999
@@ -21,6 +23,8 @@ _ENOUGH_IN_EACH_OF_TWO_FAMILIES = 900
 _CLEARLY_TWO = 100.0
 # Past this size a bootstrap takes minutes, so it is run only when asked for by name.
 _MOST_TO_BOOTSTRAP = 100_000
+_MOST_FAILURES_TO_BOOTSTRAP = 20_000
+_MOST_FAILURES_TO_DRAW = 10_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +81,9 @@ class Options:
         return wanted and as_simulated and has_formula(families, self.statistic)
 
     def method_for(self, fitted: Estimate) -> str:
+        """It is "none" for life data that have no valid test."""
+        if isinstance(fitted.observations, Lifetimes):
+            return self._for_lives(fitted, fitted.observations)
         if self.method == "calibrated" and fitted.n < FEWEST:
             raise SampleError(
                 *(Option("method", "calibrated"), f" needs {FEWEST} values, and ", X),
@@ -92,10 +99,37 @@ class Options:
             return "bootstrap"
         return "expected" if _limit_holds(fitted) or fitted.n > _MOST_TO_BOOTSTRAP else "bootstrap"
 
+    def _for_lives(self, fitted: Estimate, sample: Lifetimes) -> str:
+        limit = has_limit(sample) and STATISTICS[self.statistic].quadratic is not None
+        if self.method in ("calibrated", "paper") or (self.method == "expected" and not limit):
+            what = "overlapping intervals" if self.method == "expected" else "life data"
+            raise SampleError(
+                Option("method", self.method), f" is not for {what}; use ", Option("method", "auto")
+            )
+        if why_untested(fitted):
+            return "none"
+        draws = times_to_draw(sample)
+        if self.method == "expected" or (
+            self.method == "auto" and limit and draws > _MOST_FAILURES_TO_BOOTSTRAP
+        ):
+            return "expected"
+        if draws > _MOST_FAILURES_TO_DRAW:
+            raise SampleError(
+                f"a bootstrap takes up to {_MOST_FAILURES_TO_DRAW:,} exact failures; use ",
+                *(Option("statistic", "cvm"), " and ", Option("method", "auto")),
+            )
+        return "bootstrap"
+
+
+def why_untested(fitted: Estimate) -> str:
+    if not isinstance(fitted.observations, Lifetimes):
+        return ""
+    return obstacle(fitted.observations, 3 * len(fitted.mixture.weights) - 1)
+
 
 def better_method(method: str, statistic: str, fitted: Estimate) -> str | None:
     """One that is known to hold for this fit; None if `method` is."""
-    if method == "bootstrap" or (method == "calibrated" and fitted.n <= MOST):
+    if method in ("bootstrap", "none") or (method == "calibrated" and fitted.n <= MOST):
         return None
     if _limit_holds(fitted):
         return None
@@ -106,16 +140,7 @@ def _limit_holds(fitted: Estimate) -> bool:
     if fitted.ending != INTERIOR:
         return False
     if len(fitted.mixture.weights) == 1:
-        return fitted.n >= _ENOUGH_FOR_ONE
+        return fitted.observations.data.failures >= _ENOUGH_FOR_ONE
     first, second = fitted.mixture.model.names
     enough = _ENOUGH_IN_EACH if first == second else _ENOUGH_IN_EACH_OF_TWO_FAMILIES
-    return fitted.likelihood_ratio >= _CLEARLY_TWO and lesser_count(fitted) >= enough
-
-
-def lesser_count(fitted: Estimate) -> float:
-    """How many of the observations the lighter component accounts for."""
-    mixture = fitted.mixture
-    if mixture.axis.truncated_at is None:
-        return fitted.n * min(mixture.weights)
-    masses = [w * s for w, s in zip(mixture.weights, mixture.observable_shares, strict=True)]
-    return fitted.n * min(masses) / sum(masses)
+    return fitted.likelihood_ratio >= _CLEARLY_TWO and fitted.lesser_count >= enough

@@ -13,7 +13,9 @@ from simstudy.gof._pvalue._asymptotic import limit_of, statistic_of
 from simstudy.gof._pvalue._bootstrap import (
     Measure,
     bootstrap,
+    drawing,
     evidence,
+    has_limit_for,
     measured,
     one_component,
     resampling_model,
@@ -22,6 +24,7 @@ from simstudy.gof._pvalue._bootstrap import (
 from simstudy.gof._pvalue._calibrated import FEWEST, calibrated_pvalue, tabled_pvalue
 from simstudy.gof._pvalue._options import USUAL_RESAMPLES, Options
 from simstudy.gof._pvalue._statistics import STATISTICS
+from simstudy.gof._sample import Lifetimes
 
 # From this likelihood ratio the table gives under one in a million, and so would any other.
 _BEYOND_DOUBT = 45.0
@@ -53,7 +56,10 @@ def verdict(
     statistic, method = STATISTICS[options.statistic], options.method_for(fitted)
     ratio = fitted.likelihood_ratio if len(fitted.mixture.model.names) == 2 else math.nan
     ratio_pvalue = _without_resampling(fitted)
-    if statistic.quadratic is None:
+    if method == "none":
+        value = statistic_of(fitted, statistic)
+        return Verdict(value, math.nan, method, np.empty(0), 0, 0.0, ratio, ratio_pvalue)
+    if not has_limit_for(fitted, statistic):
         value, eigenvalues = statistic_of(fitted, statistic), np.empty(0)
     else:
         value, pvalue, eigenvalues = limit_of(
@@ -69,28 +75,29 @@ def verdict(
             return Verdict(value, pvalue, method, eigenvalues, 0, 0.0, ratio, ratio_pvalue)
     resamples, source = int(options.resamples or USUAL_RESAMPLES), resampling_model(fitted)
     draw = partial(bootstrap, resamples=resamples, rng=np.random.default_rng(rng), report=report)
-    measure = partial(evidence, statistic=statistic)
-    evidences, ratios = draw(source, fitted.n, [measure, _ratio])
+    measure = evidence(fitted, statistic)
+    evidences, ratios = draw(source, fitted.observations, [measure, _ratio])
     pvalue, error = share_as_extreme(measure(fitted), evidences)
     if lr and fitted.mixture.model.alike and math.isnan(ratio_pvalue):
         if source is fitted.mixture:
-            (ratios,) = draw(one_component(fitted), fitted.n, [_ratio])
+            (ratios,) = draw(one_component(fitted), fitted.observations, [_ratio])
         ratio_pvalue, _ = share_as_extreme(ratio, ratios)
     return Verdict(value, pvalue, method, eigenvalues, resamples, error, ratio, ratio_pvalue)
 
 
 def warp_speed_pair(fitted: Estimate, options: Options, rng: Seed) -> tuple[float, float]:
     """What the bootstrap compares, for the sample and for one resample of it."""
-    measure = partial(evidence, statistic=STATISTICS[options.statistic])
+    measure = evidence(fitted, STATISTICS[options.statistic])
     source = resampling_model(fitted)
-    lots = source.draw_lots(fitted.n, np.random.default_rng(rng))
-    return measure(fitted), measured(source, lots, [measure])[0]
+    drawn = drawing(source, fitted.observations)(np.random.default_rng(rng))
+    return measure(fitted), measured(drawn(), source.model, [measure])[0]
 
 
 def _without_resampling(fitted: Estimate) -> float:
     """The likelihood ratio's p-value where the table can give it, and otherwise NaN."""
     model, axis, ratio = fitted.mixture.model, fitted.mixture.axis, fitted.likelihood_ratio
     as_simulated = axis.resolution is None and axis.truncated_at is None and fitted.n >= FEWEST
+    as_simulated &= not isinstance(fitted.observations, Lifetimes)
     if model.alike and ((as_simulated and model.names[0] == "weibull") or ratio >= _BEYOND_DOUBT):
         return tabled_pvalue(ratio, fitted.n)
     return math.nan

@@ -1,7 +1,25 @@
 """A sample as the likelihood sees it, and every check of it that needs no fit."""
 
 from simstudy.gof._sample._lattice import find_step
+from simstudy.gof._sample._life import (
+    NO_POINTS,
+    NO_SPANS,
+    LifeTable,
+    Lifetimes,
+    Lives,
+    Points,
+    Spans,
+    Steps,
+    as_lifetimes,
+    empirical,
+    hidden_status,
+    life_table,
+    lives_of,
+    rounded_spans,
+)
 from simstudy.gof._sample._observations import (
+    NO_EDGES,
+    NO_OTHERS,
     Axis,
     Data,
     Observations,
@@ -11,19 +29,36 @@ from simstudy.gof._sample._observations import (
     rounded,
     runs,
 )
-from simstudy.gof._sample._screen import screen
+from simstudy.gof._sample._screen import observe_selection, screen
 from simstudy.gof._sample._selection import Selection, select
 
 __all__ = [
+    "NO_EDGES",
+    "NO_OTHERS",
+    "NO_POINTS",
+    "NO_SPANS",
     "Axis",
     "Data",
+    "LifeTable",
+    "Lifetimes",
+    "Lives",
     "Observations",
+    "Points",
     "Selection",
+    "Spans",
+    "Steps",
+    "as_lifetimes",
     "check_recording",
+    "empirical",
     "exact",
     "find_step",
+    "hidden_status",
+    "life_table",
+    "lives_of",
     "observe",
+    "observe_selection",
     "rounded",
+    "rounded_spans",
     "runs",
     "screen",
     "select",

@@ -21,7 +21,7 @@ from simstudy.gof._basics import (
 )
 from simstudy.gof._numerics import sort
 
-_NO_EDGES = np.empty(0)
+NO_EDGES, NO_OTHERS = np.empty(0), np.empty((4, 0))
 _THIS_AND_NEXT = np.array([[0.0], [1.0]])
 # Most samples share these counts, which spares each the page faults of a new array.
 _ONES = np.ones(2**16)
@@ -36,8 +36,11 @@ class Data(NamedTuple):
     counts: Floats
     lower: Floats
     upper: Floats
-    floor: float
+    others: Floats
+    """Further intervals, a column each: y, count, lower, upper. They hold censored units, and with
+    a negative count, the condition that so many units outlived a truncation or their entry."""
     n: float
+    failures: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +141,7 @@ def observe_sorted(
         observations = exact(axis, y)
     else:
         levels, counts = runs(values)
-        origin = _lattice_origin(levels, counts, resolution, median)
+        origin = lattice_origin(levels, counts, resolution, median)
         axis = Axis(logarithmic, centre, truncated_at, resolution, origin)
         observations = rounded(axis, *runs(axis.steps(levels), counts))
         if (observations.data.upper <= observations.data.lower).any():
@@ -155,9 +158,16 @@ def ones(size: int) -> Floats:
     return _ONES[:size] if size <= _ONES.size else np.ones(size)
 
 
+def _truncation(axis: Axis, n: float) -> Floats:
+    if axis.truncated_at is None or (floor := axis.floor) == -math.inf:
+        return NO_OTHERS
+    return np.array([[floor], [-n], [floor], [math.inf]])
+
+
 def exact(axis: Axis, y: Floats) -> Observations:
     """Prepare sorted, unrounded values."""
-    data = Data(y, ones(y.size), _NO_EDGES, _NO_EDGES, axis.floor, float(y.size))
+    n = float(y.size)
+    data = Data(y, ones(y.size), NO_EDGES, NO_EDGES, _truncation(axis, n), n, n)
     return Observations(axis, data, 1 + int(np.count_nonzero(y[1:] != y[:-1])))
 
 
@@ -167,11 +177,12 @@ def rounded(axis: Axis, steps: Floats, counts: Floats) -> Observations:
     middle = (lower + upper) / 2
     if lower[0] == -math.inf:
         middle = np.where(np.isfinite(lower), middle, upper - math.log(2))
-    data = Data(middle, counts, lower, upper, axis.floor, float(counts.sum()))
+    n = float(counts.sum())
+    data = Data(middle, counts, lower, upper, _truncation(axis, n), n, n)
     return Observations(axis, data, steps.size)
 
 
-def _lattice_origin(values: Floats, counts: Floats, resolution: float, median: float) -> float:
+def lattice_origin(values: Floats, counts: Floats, resolution: float, median: float) -> float:
     """Find the a for which the values lie nearest to a + k·resolution."""
     if max(abs(values[0]), abs(values[-1])) > 1e12 * resolution:
         raise SampleError(

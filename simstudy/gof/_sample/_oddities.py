@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from simstudy.gof._basics import Caution, Floats, Mend, Part, Place, counted, number
+from simstudy.gof._basics import Caution, Floats, Mend, Option, Part, Place, counted, number
 from simstudy.gof._sample._tally import Tally
 
 _CODE = re.compile(r"-?(9{2,}0?(\.9+)?|[678]999|8888|3276[78]|65535)")
@@ -112,8 +112,13 @@ def pile_up(value: float, tally: Tally, *, positive: bool) -> Caution:
     if value == levels[-1] and not _is_code(value):
         return Caution(
             f"{size} pile up at the maximum, {value:.10g}. If the test ended or the instrument "
-            "saturated there, they are censored, which is not modelled. If it is a code for a ",
-            *("missing value, ", Mend("missing", value, likely=False), "."),
+            "saturated there, they are censored: mark them with ",
+            *(
+                Option("censored"),
+                ". If it is a code for a missing value, ",
+                Mend("missing", value, likely=False),
+                ".",
+            ),
             kind="ceiling",
             breach="a pile-up at the maximum",
         )

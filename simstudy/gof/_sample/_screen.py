@@ -1,11 +1,20 @@
 """Every check of a sample that needs no fit. On clean values they cost a few passes in all."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from simstudy.gof._basics import Caution
+from simstudy.gof._basics import Caution, counted
 from simstudy.gof._sample._copies import copies
 from simstudy.gof._sample._dependence import dependence
-from simstudy.gof._sample._observations import Observations, observe_sorted, sorted_sample
+from simstudy.gof._sample._life import Lifetimes, Lives, observe_lives
+from simstudy.gof._sample._observations import (
+    Observations,
+    observe,
+    observe_sorted,
+    runs,
+    sorted_sample,
+)
 from simstudy.gof._sample._oddities import (
     far_value,
     find_far_values,
@@ -18,6 +27,17 @@ from simstudy.gof._sample._tally import Tally
 from simstudy.gof._sample._ties import heaps, intervals, ties
 
 _SMALL_SAMPLE = 50
+_FEW_FAILURES = 25
+# Life data's statistic takes tied failures at their middle rank, and so bears more of them.
+_HARMLESS_TIES = 0.01
+
+
+def observe_selection(selection: Selection, logarithmic: bool) -> Observations:
+    """Prepare the selected values for the fit."""
+    recording = logarithmic, selection.resolution, selection.truncated_at
+    if selection.lives is None:
+        return observe(selection.values, *recording)
+    return observe_lives(selection.lives, *recording)
 
 
 def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[Caution]]:
@@ -25,6 +45,11 @@ def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[
 
     Each check looks past what the earlier ones found, so that their remedies work together.
     """
+    if selection.lives is not None:
+        sample = observe_lives(
+            selection.lives, logarithmic, selection.resolution, selection.truncated_at
+        )
+        return sample, [*_about_lives(selection, selection.lives, sample), *selection.notes]
     resolution, series = selection.resolution, np.ascontiguousarray(selection.series)
     ordered = sorted_sample(selection.values, positive=logarithmic)
     observations = observe_sorted(ordered, logarithmic, resolution, selection.truncated_at)
@@ -48,9 +73,30 @@ def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[
     if selection.zeros:
         found += gap_above_zero(modelled, selection.zeros)
     if ordered.size < _SMALL_SAMPLE:
-        weak = f"With only {ordered.size} values the test has little power"
-        found.append(Caution(f"{weak}: a large p-value says little.", kind="small_sample"))
+        found.append(_weak(f"{ordered.size} values"))
     return observations, [*found, *selection.notes]
+
+
+def _weak(what: str) -> Caution:
+    weak = f"With only {what} the test has little power"
+    return Caution(f"{weak}: a large p-value says little.", kind="small_sample")
+
+
+def _about_lives(selection: Selection, lives: Lives, sample: Lifetimes) -> Iterator[Caution]:
+    """Only exact failures are checked: other times are chosen, and may well repeat or lie apart."""
+    exact = lives.take((lives.lower == lives.upper) & (lives.counts > 0))
+    if exact.lower.size:
+        order = exact.lower.argsort()
+        ordered = exact.lower[order]
+        tally = Tally(*runs(ordered, exact.counts[order]), int(exact.counts.sum()))
+        far = find_far_values(tally)
+        yield from (far_value(value, selection.series, tally.without(far)) for value in far)
+        yield from ties(tally, selection.resolution, _HARMLESS_TIES)
+        if _SMALL_SAMPLE <= tally.n == ordered.size and selection.thin == 1:
+            series = np.where(np.isin(selection.series, ordered), selection.series, np.nan)
+            yield from (doubt for doubt in dependence(series, ordered, 1) if doubt.undermines)
+    if sample.data.n < _SMALL_SAMPLE or sample.data.failures < _FEW_FAILURES:
+        yield _weak(counted(int(sample.data.failures), "failure"))
 
 
 def _lumps(kept: Tally, modelled: Tally, resolution: float | None, positive: bool) -> list[Caution]:

@@ -18,6 +18,7 @@ from simstudy.gof._basics import (
     number,
 )
 from simstudy.gof._sample._lattice import MOST_STRAYS, Lattice, step_of
+from simstudy.gof._sample._life import Lives, check_lives
 from simstudy.gof._sample._oddities import find_far_values, find_pile_ups
 from simstudy.gof._sample._tally import Tally
 
@@ -42,10 +43,27 @@ class Selection:
     calm_share: float = 0.0
     left_out: Mapping[str, int] = field(default_factory=dict)
     notes: tuple[Caution, ...] = ()
+    lives: Lives | None = None
+    """What is tested, unless it is a plain sample. The arrays then hold a time for each row."""
 
     @classmethod
     def whole(cls, x: Floats, resolution: float | None, truncated_at: float | None) -> "Selection":
         return cls(x, x, x, x, resolution, truncated_at)
+
+    @classmethod
+    def of_lives(
+        cls, lives: Lives, positive: bool, resolution: float | None, truncated_at: float | None
+    ) -> "Selection":
+        check_lives(lives, positive=positive)
+        if lives.is_plain:
+            values = lives.repeated()
+            return cls(lives.lower, values, values, values, resolution, truncated_at)
+        times = lives.times
+        return cls(times, times, times, times, resolution, truncated_at, lives=lives)
+
+    @property
+    def n(self) -> int:
+        return self.values.size if self.lives is None else int(self.lives.counts.sum())
 
 
 def select(
@@ -55,39 +73,64 @@ def select(
     calm_below: float | None = None,
     resolution: float | None = None,
     thin: int = 1,
+    lives: Lives | None = None,
 ) -> Selection:
     """Thin, leave out calms and allow for rounding.
 
-    `positive` says that the model has no room for values of zero or less.
+    `positive` says that the model has no room for values of zero or less. `lives` has a row for
+    each of the series, which are its lower ends.
     """
-    present = ~np.isnan(series)
+    present = exact = ~np.isnan(series)
     if positive:
-        _refuse_negatives(series, calm_below)
+        _refuse_negatives(np.where(series > -math.inf, series, 0.0), calm_below)
+    if lives is not None:
+        check_lives(lives, positive=False, gaps=True)
+        present = present & (lives.counts > 0)
+        series, exact = np.where(present, lives.times, np.nan), present & (series == lives.upper)
     chosen = present & (np.arange(present.size) % thin == 0)
-    lattice = None if resolution is None else _lattice(series[present], resolution)
-    cut = _truncation(series[present], lattice, calm_below, positive)
-    modelled = present & (series > 0 if positive else True)
+    lattice = None if resolution is None or not exact.any() else _lattice(series[exact], resolution)
+    cut = _truncation(series[exact], lattice, calm_below, positive)
+    # A unit that is running at age zero is no calm.
+    unused = False if lives is None else lives.upper == math.inf
+    modelled = present & ((series > 0) | unused if positive else True)
     if cut is not None:
         modelled &= series >= cut
-    calms, kept = int((chosen & ~modelled).sum()), series[chosen & modelled]
-    share = calms / max(int(chosen.sum()), 1)
+    units = np.ones(series.size, np.int8) if lives is None else lives.counts
+    calms, kept = int(units[chosen & ~modelled].sum()), series[chosen & modelled]
+    share = calms / max(int(units[chosen].sum()), 1)
+    strays = _strays(series[chosen & modelled & exact], lattice)
+    if lives is not None:
+        check_lives(
+            lives._replace(lower=np.where(modelled, lives.lower, np.nan)),
+            positive=positive,
+            gaps=True,
+        )
+        lives = lives.take(chosen & modelled)
+        if lives.is_plain:
+            kept, lives = lives.repeated(), None
+    values = kept if lattice is None else _snap(kept, lattice, positive)
+    if lives is not None and lattice is not None:
+        timed = lives.lower == lives.upper
+        lower, upper = (np.where(timed, values, end) for end in lives[:2])
+        lives = lives._replace(lower=lower, upper=upper)
     threshold = None if calm_below is None else cut
     left_out = {
         "thinned out": int((present & ~chosen).sum()),
-        "zero" if threshold is None else "calm": calms,
+        "zero" if threshold is None else "calm": int((chosen & ~modelled).sum()),
     }
     return Selection(
         series=series,
         modelled=series[modelled] if thin > 1 else kept,
         kept=kept,
-        values=kept if lattice is None else _snap(kept, lattice, positive),
+        values=values,
         resolution=resolution,
         truncated_at=cut,
         thin=thin,
         zeros=int((present & ~modelled).sum()) if calm_below is None else 0,
         calm_share=share,
         left_out={reason: count for reason, count in left_out.items() if count},
-        notes=(*_calms(calms, share, threshold), *_strays(kept, lattice)),
+        notes=(*_calms(calms, share, threshold), *strays),
+        lives=lives,
     )
 
 
@@ -104,10 +147,17 @@ def _refuse_negatives(series: Floats, calm_below: float | None) -> None:
     ]
     if len(levels) <= 3:
         mends = [part for level in levels for part in (" ", Option("missing", level))]
-        raise SampleError(*found, "If that is a code for a missing value, pass", *mends)
+        raise SampleError(
+            *found,
+            "If that is a code for a missing value, pass",
+            *mends,
+            "; if it is a unit that had not failed, ",
+            Option("censored", "negative"),
+        )
     raise SampleError(
         *(*found, "Check ", Option("column"), "; pass ", Option("calm_below")),
-        " if they are calms read a little below zero, or ",
+        " if they are calms read a little below zero, ",
+        *(Option("censored", "negative"), " if they are units that had not failed, or "),
         *(Option("families", ("normal", "normal")), " if the values can really be negative"),
     )
 

@@ -19,8 +19,8 @@ def _inflation(tally: Tally) -> float:
     return float(counts @ (counts * counts - 1)) / (12 * tally.n**2)
 
 
-def ties(tally: Tally, resolution: float | None) -> Iterator[Caution]:
-    if not tally.repeats or _inflation(tally) <= _HARMLESS:
+def ties(tally: Tally, resolution: float | None, harmless: float = _HARMLESS) -> Iterator[Caution]:
+    if not tally.repeats or _inflation(tally) <= harmless:
         return
     if resolution is None:
         yield _unexplained_ties(tally)
