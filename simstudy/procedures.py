@@ -33,12 +33,14 @@ def gof(
     intervals: bool = False,
     confidence: float = 0.95,
     lr: bool = False,
+    b10: bool = False,
 ) -> dict[str, float]:
     """`gof_test`, with the estimates among its outputs.
 
     With `warp_speed`, a bootstrap draws one resample and leaves the p-value to the analysis, which
     pools the cell's resamples. With `intervals`, estimates get standard errors, and intervals at
-    the level `confidence`. With `lr`, the outputs include `lr` and `lr_pvalue`.
+    the level `confidence`. With `lr`, the outputs include `lr` and `lr_pvalue`, and with `b10`
+    the age by which a tenth fail, and its interval. A sample may be a `scipy.stats.CensoredData`.
     """
     options: dict[str, Any] = {
         "statistic": statistic,
@@ -61,6 +63,9 @@ def gof(
             outputs["resamples"] = found.resamples
         if lr:
             outputs |= {"lr": found.lr, "lr_pvalue": found.lr_pvalue}
+    if b10:
+        lower, upper = fitted.fit.quantile_interval(0.1, confidence)
+        outputs |= {"b10": float(fitted.fit.ppf(0.1)), "b10_lower": lower, "b10_upper": upper}
     return outputs | estimates | (_intervals(fitted.fit, confidence) if intervals else {})
 
 
@@ -70,7 +75,7 @@ def ks_table(
     """Kolmogorov–Smirnov from the usual table, as if the parameters had not been estimated."""
     from scipy.stats import kstwo  # Slow to import, and only this procedure needs it.
 
-    fitted, _ = _shared_fit(sample, shared, families)
+    fitted, _ = _shared_fit(_uncensored(sample), shared, families)
     distance = fitted.statistic("ks")
     return {"statistic": distance, "pvalue": float(kstwo.sf(distance, fitted.fit.n))}
 
@@ -79,7 +84,7 @@ def chi_square(
     sample: ArrayLike, shared: dict[Any, Any], *, families: Sequence[str] = _TWO_WEIBULLS
 ) -> dict[str, float]:
     """Pearson's test on about 2n^0.4 equally likely classes, less a degree for each parameter."""
-    fit = _shared_fit(sample, shared, families)[0].fit
+    fit = _shared_fit(_uncensored(sample), shared, families)[0].fit
     classes = min(math.ceil(2 * fit.n**0.4), fit.n // _LEAST_EXPECTED_COUNT)
     degrees = classes - 3 * len(families)
     if degrees < 1:
@@ -88,6 +93,12 @@ def chi_square(
     counts = np.bincount(np.minimum(z * classes, classes - 1).astype(int), minlength=classes)
     statistic = float(np.sum((counts - fit.n / classes) ** 2) * classes / fit.n)
     return {"statistic": statistic, "pvalue": float(special.chdtrc(degrees, statistic))}
+
+
+def _uncensored(sample: ArrayLike) -> ArrayLike:
+    if hasattr(sample, "num_censored"):
+        raise ValueError("this test is for uncensored samples; use simstudy.procedures.gof")
+    return sample
 
 
 def _shared_fit(
@@ -138,17 +149,19 @@ def _check(
     intervals: bool = False,
     confidence: float = 0.95,
     lr: bool = False,
+    b10: bool = False,
     **options: Any,
 ) -> None:
     """Refuse bad parameters before a study starts, which also compiles what they need."""
-    for name, flag in (("warp_speed", warp_speed), ("intervals", intervals), ("lr", lr)):
+    flags = {"warp_speed": warp_speed, "intervals": intervals, "lr": lr, "b10": b10}
+    for name, flag in flags.items():
         if not isinstance(flag, bool):
             raise ValueError(f"{name} must be true or false; got {flag!r}")
     if not (isinstance(confidence, float) and 0 < confidence < 1):
         raise ValueError(f"confidence must lie between 0 and 1, as 0.9 does; got {confidence!r}")
     if lr and warp_speed:
         raise ValueError("lr needs the whole test of each sample, so leave out warp_speed")
-    FittedSample.check(**options)
+    FittedSample.check(lives=b10, **options)
 
 
 def _revision(

@@ -70,7 +70,7 @@ def _about_lives(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
         )
     if reason := why_untested(fitted):
         yield Caution(f"There is no p-value, since {reason}.", kind="no_test")
-    if (absent := mixture.absent) is not None:
+    if (absent := mixture.absent) is not None and not shortfall:
         yield Caution(
             f"In the best fit {100 * mixture.weights[1 - absent]:.2g}% of the units can fail, and "
             "the rest never do. The data say only that those last beyond the ages seen, so their "
@@ -107,7 +107,8 @@ def _about_the_fit(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
     ):
         what = "failure" if isinstance(fitted.observations, Lifetimes) else "value"
         yield Caution(
-            f"One component rests on about {counted(round(count), what)}, so it is poorly determined.",
+            f"One component rests on about {counted(round(count), what)}, so it is poorly "
+            "determined.",
             kind="light_component",
         )
     if fitted.passed_over > _MUCH_HIGHER:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from simstudy.gof._fit import TWO_WEIBULLS, describe, selection_of
 from simstudy.gof._fitting import estimate
 from simstudy.gof._model import model_of
-from simstudy.gof._numerics import ANY_SAMPLE, GRIDS, INTERVALS, prepare
+from simstudy.gof._numerics import ANY_SAMPLE, GRIDS, INTERVALS, LIVES, prepare
 from simstudy.gof._pvalue import (
     STATISTICS,
     USUAL_RESAMPLES,
@@ -53,16 +53,21 @@ class FittedSample:
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
+        lives: bool = False,
         **options: Any,
     ) -> None:
-        """Refuse bad options before there is a sample, and compile what good ones need."""
+        """Refuse bad options before there is a sample, and compile what good ones need.
+
+        `lives` says that there will be life data, or intervals of quantiles.
+        """
         chosen = Options(**options)
         check_recording(resolution, truncated_at)
         chosen.check(model_of(families).names, resolution, truncated_at)
         needs = {
             ANY_SAMPLE: True,
-            INTERVALS: resolution is not None or truncated_at is not None,
-            GRIDS: resolution is not None or chosen.grid_size is not None,
+            INTERVALS: lives or resolution is not None or truncated_at is not None,
+            LIVES: lives,
+            GRIDS: lives or resolution is not None or chosen.grid_size is not None,
         }
         prepare(*(need for need, needed in needs.items() if needed))
 

@@ -24,6 +24,8 @@ _ROUGH = Goal(gain=0.02, gain_per_value=0.0, passes=50, log_ratio=LOG_RATIO, fla
 _EXACT = Goal(gain=0.0, gain_per_value=1e-11, passes=200, log_ratio=LOG_RATIO, flat=1e-7)
 _UNBOUND = _EXACT._replace(log_ratio=LOG_SOLID_RATIO)
 _BINNING_ERROR = 1.0
+# With less, some mix of the parameters has a standard error above 10: there is no peak to speak of.
+_FLAT = 0.01
 # An irregular maximum this much higher shows that the second component does fail.
 _SIGN_OF_FAILURES = 3.0
 
@@ -83,7 +85,15 @@ def _settled(data: Data, loops: Integers, start: Floats, goal: Goal) -> Summit:
         before, (summit,) = summit, climbs(data, loops, summit.theta, goal)
         if summit.ending == UNFINISHED and summit.loglik - before.loglik < REAL_GAIN:
             return summit._replace(ending=RIDGE)
+    if summit.ending == INTERIOR and _least_curvature(summit, len(loops)) < _FLAT:
+        return summit._replace(ending=RIDGE)
     return summit
+
+
+def _least_curvature(summit: Summit, components: int) -> float:
+    if components == 1 or NEVER in summit.theta:
+        return math.inf
+    return float(np.linalg.eigvalsh(-summit.slopes[:5])[0])
 
 
 def _is_regular(summit: Summit, single: float) -> bool:

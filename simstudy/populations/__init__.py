@@ -1,13 +1,23 @@
 """Built-in populations. A config names them with `_target_`, just as it names a user's own."""
 
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from numbers import Real
 from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from simstudy.populations._censoring import (
+    Survival,
+    age_at,
+    censor,
+    check_censoring,
+    length_of_test,
+)
 
 __all__ = ["mixture", "weibull_mixture"]
 
@@ -31,7 +41,20 @@ def _is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _check_weibulls(shapes: Any, scales: Any, weight: Any, resolution: Any = None) -> None:
+def _check_weibulls(
+    shapes: Any,
+    scales: Any,
+    weight: Any,
+    resolution: Any = None,
+    censoring: Any = None,
+    censored_share: Any = None,
+    inspections: Any = 10,
+) -> None:
+    check_censoring(censoring, censored_share, inspections)
+    if censoring and resolution is not None:
+        raise ValueError(
+            "give resolution or censoring; for grouped lifetimes, censoring: inspection"
+        )
     for name, pair in (("shapes", shapes), ("scales", scales)):
         is_pair = isinstance(pair, Sequence) and len(pair) == 2
         if not (is_pair and all(_is_number(value) and value > 0 for value in pair)):
@@ -43,12 +66,13 @@ def _check_weibulls(shapes: Any, scales: Any, weight: Any, resolution: Any = Non
 
 
 def _weibull_truth(
-    shapes: Sequence[float], scales: Sequence[float], weight: float, resolution: Any = None
+    shapes: Sequence[float], scales: Sequence[float], weight: float, censoring: Any = None, **_: Any
 ) -> dict[str, float]:
+    life = {"b10": age_at(_weibull_survival(shapes, scales, weight), 0.9)} if censoring else {}
     if weight in (0, 1) or (shapes[0], scales[0]) == (shapes[1], scales[1]):
-        return {}  # one Weibull has no true second component
+        return life  # one Weibull has no true second component
     ordered = sorted(zip(scales, shapes, (weight, 1 - weight), strict=True))
-    return {
+    return life | {
         f"{name}_{number}": value
         for number, (scale, shape, share) in enumerate(ordered, start=1)
         for name, value in (("shape", shape), ("scale", scale), ("weight", share))
@@ -56,13 +80,39 @@ def _weibull_truth(
 
 
 def _weibull_density(
-    shapes: Sequence[float], scales: Sequence[float], weight: float, resolution: Any = None
+    shapes: Sequence[float], scales: Sequence[float], weight: float, **_: Any
 ) -> tuple[_Floats, _Floats]:
     shape, scale, share = np.array([shapes, scales, [weight, 1 - weight]], dtype=float)[..., None]
     x = _abscissae((scale * (-np.log1p(-_LEVELS)) ** (1 / shape))[share[:, 0] > 0])
     log_ratio = np.log(x / scale)
     hazard = np.exp(np.minimum(shape * log_ratio, 700))
     return x, (share * shape / x * np.exp(shape * log_ratio - hazard)).sum(axis=0)
+
+
+def _weibull_survival(shapes: Sequence[float], scales: Sequence[float], weight: float) -> Survival:
+    shape, scale = np.array([shapes, scales], dtype=float)[..., None]
+    return lambda x: np.array([weight, 1 - weight]) @ np.exp(-((x / scale) ** shape))
+
+
+@lru_cache(maxsize=1024)
+def _length(
+    survival: Callable[..., Survival], parameters: str, censoring: str, share: float
+) -> float:
+    return length_of_test(survival(*json.loads(parameters)), censoring, share)
+
+
+def _censored(
+    sample: _Floats,
+    rng: np.random.Generator,
+    law: tuple[Any, ...],
+    censoring: str,
+    share: Any,
+    inspections: int,
+) -> Any:
+    """`law` is the function that makes the survival function, and then its arguments."""
+    check_censoring(censoring, share, inspections)
+    length = _length(law[0], json.dumps(law[1:], default=np.ndarray.tolist), censoring, share)
+    return censor(sample, rng, censoring, share, length, inspections)
 
 
 def _abscissae(quantiles: _Floats) -> _Floats:
@@ -77,16 +127,26 @@ def weibull_mixture(
     scales: Sequence[float],
     weight: float,
     resolution: float | None = None,
-) -> _Floats:
+    censoring: str | None = None,
+    censored_share: float | None = None,
+    inspections: int = 10,
+) -> Any:
     """Draw from two Weibulls, of which the first has the share `weight`.
 
     With `resolution`, values are rounded to its nearest multiple and those that round to zero are
     left out, so the sample may be shorter than `n`.
+
+    With `censoring` it is a `scipy.stats.CensoredData`, with about `censored_share` of its units
+    still running. They are taken off at uniformly "random" ages, at one "time", or at a "count" of
+    failures; or, under "inspection", at the last of so many equally spaced `inspections`.
     """
     component = (rng.random(n) >= weight).astype(np.intp)
     sample = rng.standard_exponential(n)
     sample **= np.array((1 / shapes[0], 1 / shapes[1])).take(component)
     sample *= np.array(scales, dtype=float).take(component)
+    if censoring is not None:
+        law = (_weibull_survival, shapes, scales, weight)
+        return _censored(sample, rng, law, censoring, censored_share, inspections)
     if resolution is None:
         return sample
     steps = np.rint(sample / resolution)
@@ -100,13 +160,18 @@ def _distribution(component: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
     return getattr(scipy.stats, component["distribution"]), parameters
 
 
-def _check_components(components: Any) -> None:
+def _check_components(
+    components: Any, censoring: Any = None, censored_share: Any = None, inspections: Any = 10
+) -> None:
+    check_censoring(censoring, censored_share, inspections)
     if not isinstance(components, list | tuple) or not components:
         raise ValueError("components must be a list, as in [{distribution: norm, weight: 1}]")
     for index, component in enumerate(components):
         _check_component(component, f"components.{index}")
     if not math.isclose(total := sum(each["weight"] for each in components), 1, abs_tol=1e-6):
         raise ValueError(f"the weights of components must sum to 1, not {total:.7g}")
+    if censoring and _mixture_survival(components)(np.zeros(1))[0] < total - 1e-9:
+        raise ValueError("censoring is for lifetimes, so every component must be positive")
 
 
 def _check_component(component: Any, key: str) -> None:
@@ -139,7 +204,16 @@ def _check_component(component: Any, key: str) -> None:
             raise ValueError(f"{key}: {name} is not defined for {dict(sorted(parameters.items()))}")
 
 
-def _mixture_density(components: _Components) -> tuple[_Floats, _Floats]:
+def _mixture_survival(components: _Components) -> Survival:
+    parts = [(each["weight"], *_distribution(each)) for each in components]
+    return lambda x: np.sum([w * family.sf(x, **given) for w, family, given in parts], axis=0)
+
+
+def _mixture_truth(components: _Components, censoring: Any = None, **_: Any) -> dict[str, float]:
+    return {"b10": age_at(_mixture_survival(components), 0.9)} if censoring else {}
+
+
+def _mixture_density(components: _Components, **_: Any) -> tuple[_Floats, _Floats]:
     parts = [(each["weight"], *_distribution(each)) for each in components if each["weight"] > 0]
     if not all(hasattr(distribution, "pdf") for _, distribution, _ in parts):
         return np.empty(0), np.empty(0)
@@ -147,16 +221,26 @@ def _mixture_density(components: _Components) -> tuple[_Floats, _Floats]:
     return x, np.sum([weight * family.pdf(x, **given) for weight, family, given in parts], axis=0)
 
 
-def _import_scipy(components: _Components) -> None:
+def _import_scipy(components: _Components, **_: Any) -> None:
     _distribution(components[0])
 
 
-@_with(check=_check_components, density=_mixture_density, prepare=_import_scipy)
-def mixture(n: int, rng: np.random.Generator, components: _Components) -> _Floats:
+@_with(
+    check=_check_components, truth=_mixture_truth, density=_mixture_density, prepare=_import_scipy
+)
+def mixture(
+    n: int,
+    rng: np.random.Generator,
+    components: _Components,
+    censoring: str | None = None,
+    censored_share: float | None = None,
+    inspections: int = 10,
+) -> Any:
     """Draw from a mixture of any number of `scipy.stats` distributions.
 
     A component has a `distribution`, a `weight`, and that distribution's parameters under SciPy's
-    names: `{"distribution": "lognorm", "weight": 0.5, "s": 0.4, "scale": 2}`.
+    names: `{"distribution": "lognorm", "weight": 0.5, "s": 0.4, "scale": 2}`. Censoring is as in
+    `weibull_mixture`.
     """
     bounds = np.cumsum([component["weight"] for component in components])
     labels = np.searchsorted(bounds / bounds[-1], rng.random(n), side="right")
@@ -165,4 +249,7 @@ def mixture(n: int, rng: np.random.Generator, components: _Components) -> _Float
         distribution, parameters = _distribution(component)
         if (places := np.flatnonzero(labels == label)).size:
             sample[places] = distribution.rvs(size=places.size, random_state=rng, **parameters)
-    return sample
+    if censoring is None:
+        return sample
+    law = (_mixture_survival, components)
+    return _censored(sample, rng, law, censoring, censored_share, inspections)
