@@ -28,7 +28,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument(
         "file", metavar="FILE", help="CSV or other text, xlsx or Parquet; - for standard input"
     )
-    for add_group in (_add_reading, _add_sample, _add_test, _add_output):
+    for add_group in (_add_reading, _add_life, _add_sample, _add_test, _add_output):
         add_group(parser)
     options = parser.parse_args(_attach_negative_codes(argv))
     _check_together(options)
@@ -39,7 +39,9 @@ def _attach_negative_codes(argv: list[str]) -> list[str]:
     """argparse would take a code such as -999,9 or -1e30 for an option."""
     joined: list[str] = []
     for word in argv:
-        if joined[-1:] == ["--missing"] and re.match(r"-[\d.]", word):
+        if joined[-1:] in (["--missing"], ["--failed"], ["--censored"]) and re.match(
+            r"-[\d.]", word
+        ):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -59,6 +61,45 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="a number or word that marks a missing value; repeat it for several",
     )
+    add(
+        "--ignore",
+        metavar="COLUMN",
+        action="append",
+        default=[],
+        help="read no meaning into this column; repeat it for several",
+    )
+    add("--as-given", action="store_true", help="choose no option from the file; only warn")
+
+
+def _add_life(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("life data (chosen from the file where its meaning is plain)")
+    add = group.add_argument
+    add("--status", metavar="COLUMN", help="the column that says whether each unit failed")
+    either = group.add_mutually_exclusive_group().add_argument
+    either(
+        "--failed",
+        metavar="VALUE",
+        action="append",
+        default=[],
+        help="the status of a failure; repeat it for several",
+    )
+    either(
+        "--censored",
+        metavar="VALUE",
+        action="append",
+        default=[],
+        help="the status of a unit that had not failed; or without --status, 'marked' for values "
+        "such as 120+, or 'negative'",
+    )
+    add(
+        "--suspensions",
+        metavar="NAME",
+        help="the column or sheet of units that had not failed: their ages, or with --counts "
+        "their number",
+    )
+    add("--upper", metavar="COLUMN", help="each unit failed between its value and this column's")
+    add("--counts", metavar="COLUMN", help="how many units each row stands for")
+    add("--entry", metavar="COLUMN", help="the age at which each unit came under observation")
 
 
 def _add_sample(parser: argparse.ArgumentParser) -> None:
@@ -107,11 +148,34 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
+    add(
+        "--quantile",
+        metavar="Q",
+        type=_share,
+        action="append",
+        default=[],
+        help="give this quantile with its interval, such as 0.1 for B10; repeat it for several",
+    )
+    add(
+        "--reliability-at",
+        metavar="AGE",
+        type=_positive,
+        action="append",
+        default=[],
+        help="give the share that outlives this age, with its interval; repeat it for several",
+    )
     add("--json", action="store_true", help="print one JSON object in place of the text")
     add("--plot", metavar="FILE", type=_picture, help="draw the fit as PNG, PDF, SVG, JPEG or EPS")
 
 
 def _check_together(options: argparse.Namespace) -> None:
+    if options.status is None and (options.failed or {*options.censored} - {"marked", "negative"}):
+        raise UsageError(
+            f"--{'failed' if options.failed else 'censored'} needs --status COLUMN. Without one, "
+            "--censored takes 'marked' (for values such as 120+) or 'negative'."
+        )
+    if options.status is not None and options.suspensions is not None:
+        raise UsageError("give --status or --suspensions: each says which units had not failed.")
     plot = options.plot
     if plot and plot.exists() and Path(options.file).exists() and plot.samefile(options.file):
         raise UsageError("--plot would overwrite the data. Name another file.")
@@ -134,6 +198,16 @@ def _positive(text: str) -> float:
         value = math.nan
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive number such as 0.5")
+    return value
+
+
+def _share(text: str) -> float:
+    try:
+        value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        value = math.nan
+    if not 1e-9 <= value <= 1 - 1e-9:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share such as 0.1 or 10%")
     return value
 
 

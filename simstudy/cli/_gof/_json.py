@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from simstudy import gof
+from simstudy.cli._gof._answers import Answers
 from simstudy.cli._gof._outcome import Outcome
 
 
@@ -16,18 +17,23 @@ def as_json(outcome: Outcome) -> str:
         "file": outcome.source,
         "sheet": column.sheet,
         "column": column.name or None,
-        "n": sample.values.size,
+        "n": sample.n,
+        "censored": test.fit.censored,
+        "applied": outcome.applied,
         "left_out": outcome.left_out,
         "calm_share": sample.calm_share,
         "resolution": sample.resolution,
         "truncated_at": sample.truncated_at,
         **_fit(test.fit),
+        **_answers(outcome.answers),
         "single": None if outcome.single is None else _fit(outcome.single),
         "statistic_name": outcome.statistic_name,
         **_test(test),
         "lr": test.lr,
         "lr_pvalue": test.lr_pvalue,
-        "one_component": None if alone is None else _fit(alone.fit) | _test(alone),
+        "one_component": None
+        if alone is None
+        else _fit(alone.fit) | _test(alone) | _answers(outcome.answers_alone),
         "seed": outcome.seed,
         "reliable": outcome.reliable,
         "warnings": [finding.message for finding in outcome.findings],
@@ -42,6 +48,15 @@ def _test(test: gof.GofResult) -> dict[str, Any]:
     return {name: getattr(test, name) for name in names}
 
 
+def _answers(answers: Answers | None) -> dict[str, Any]:
+    quantiles, reliabilities = answers or ([], [])
+    ends = ("value", "lower", "upper")
+    return {
+        "quantiles": [dict(zip(("q", *ends), each, strict=True)) for each in quantiles],
+        "reliability_at": [dict(zip(("age", *ends), each, strict=True)) for each in reliabilities],
+    }
+
+
 def _fit(fit: gof.MixtureFit) -> dict[str, Any]:
     return {
         "families": list(fit.families),
@@ -51,10 +66,13 @@ def _fit(fit: gof.MixtureFit) -> dict[str, Any]:
         "aic": fit.aic,
         "bic": fit.bic,
         "converged": bool(fit.converged),
+        "determined": fit.determined,
     }
 
 
 def _without_nan(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

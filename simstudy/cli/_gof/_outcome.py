@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import argparse
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from simstudy import gof
 from simstudy.cli._errors import UsageError
+from simstudy.cli._gof._answers import Answers
 from simstudy.cli._gof._wording import as_finding, worded
 from simstudy.datafile import (
     Column,
     DataFileError,
     Finding,
+    Roles,
     printable,
     read_column,
 )
@@ -34,11 +38,17 @@ class Outcome:
     test: gof.GofResult
     single: gof.MixtureFit | None  # one component, for comparison
     alone: gof.GofResult | None  # the test of one component, if the second is not needed
+    answers: Answers
+    answers_alone: Answers | None
+    of_neighbours: tuple[gof.Caution, ...]
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Those that undermine the p-value come first."""
-        cautions = (as_finding(caution, self.column) for caution in self.test.cautions)
+        cautions = (
+            as_finding(caution, self.column)
+            for caution in (*self.of_neighbours, *self.test.cautions)
+        )
         return sorted([*self.column.findings, *cautions], key=lambda found: not found.undermines)
 
     @property
@@ -54,9 +64,16 @@ class Outcome:
         return " ".join(dict.fromkeys(found.remedy for found in self.findings if found.remedy))
 
     @property
+    def applied(self) -> list[str]:
+        """The options that were chosen from the file. With --as-given they give the same result."""
+        return [option for found in self.findings for option in found.applied]
+
+    @property
     def conclusion(self) -> str:
         model, p = describe(self.test.fit.families), format_pvalue(self.test.pvalue)
         topics = list(dict.fromkeys(f.topic for f in self.findings if f.undermines and f.topic))
+        if topics and math.isnan(self.test.pvalue):
+            return f"No conclusion can be drawn about {model}, because of {_joined(topics)}."
         if topics:
             return (
                 f"No conclusion can be drawn about {model}: the p-value ({p}) cannot be trusted "
@@ -68,6 +85,11 @@ class Outcome:
         if self.alone is None:
             return ""
         model, p = describe(self.alone.fit.families), format_pvalue(self.alone.pvalue)
+        if math.isnan(self.alone.pvalue):
+            return f"The fit of {model} is what they can give."
+        if not self.test.lr_pvalue > LEVEL:
+            verdict = "rejects" if self.alone.pvalue <= LEVEL else "does not reject"
+            return f"The test {verdict} {model} (p-value {p})."
         no_need = f"(likelihood-ratio p-value {format_pvalue(self.test.lr_pvalue)})"
         if self.alone.pvalue <= LEVEL:
             return (
@@ -80,6 +102,9 @@ class Outcome:
         )
 
     def _on_the_model(self, model: str, p: str) -> str:
+        if math.isnan(self.test.pvalue):
+            cannot = "test" if self.test.fit.determined else "determine or test"
+            return f"These data cannot {cannot} {model}: see the warnings."
         rejected = self.test.pvalue <= LEVEL
         if not self.test.reliable:
             verdict = "speaks against" if rejected else "gives no evidence against"
@@ -89,7 +114,7 @@ class Outcome:
             )
         if not rejected:
             return f"The data are consistent with {model}: the p-value is {p}, above 0.05."
-        large = self.sample.values.size >= _LARGE_SAMPLE
+        large = self.sample.n - self.test.fit.censored >= _LARGE_SAMPLE
         proviso = ", though with so many values even a slight misfit is detected" if large else ""
         return f"The test rejects {model} at the 5% level: the p-value is {p}{proviso}."
 
@@ -104,6 +129,7 @@ def examine(options: argparse.Namespace) -> Outcome:
             header=options.header,
             decimal=options.decimal,
             missing=options.missing,
+            roles=_roles(options),
         )
     except DataFileError as error:
         raise UsageError(f"{printable(source, 200)}: {error}") from None
@@ -115,13 +141,26 @@ def examine(options: argparse.Namespace) -> Outcome:
             calm_below=options.calm_below,
             resolution=options.resolution,
             thin=options.thin,
+            lives=column.life and gof.lives_of(column.values, None, *column.life),
         )
-        found = _test(sample, options)
+        test, single, alone = _test(sample, options)
+        life = column.life is not None
+        answers = Answers.of(test.fit, options, life=life)
+        answers_alone = alone and Answers.of(alone.fit, options, life=life)
     except gof.SampleError as error:
         raise UsageError(f"{printable(source, 200)}: {_refusal(error, column, sample)}") from None
     except gof.InputError as error:
         raise UsageError(worded(error, column)) from None
+    doubts = (
+        doubt for each in column.neighbours for doubt in gof.hidden_status(column.values, *each)
+    )
+    found = test, single, alone, answers, answers_alone, tuple(doubts)
     return Outcome(source, column, sample, options.statistic, options.seed, *found)
+
+
+def _roles(options: argparse.Namespace) -> Roles:
+    given: dict[str, Any] = {role.name: getattr(options, role.name) for role in fields(Roles)}
+    return Roles(**{name: tuple(v) if isinstance(v, list) else v for name, v in given.items()})
 
 
 def _test(
@@ -130,18 +169,12 @@ def _test(
     how = gof.Options(options.statistic, options.method, options.resamples)
     test = gof.examine(sample, options.families, how, options.seed)
     alone = None
-    if test.lr_pvalue > LEVEL:
+    if test.lr_pvalue > LEVEL or (len(options.families) == 2 and not test.fit.determined):
         alone = gof.examine(sample, options.families[:1], how, options.seed)
     simplest = ("normal" if is_signed(options.families) else "weibull",)
     if options.families == simplest:
         return test, None, alone
-    single = gof.fit_mixture(
-        sample.values,
-        families=simplest,
-        resolution=sample.resolution,
-        truncated_at=sample.truncated_at,
-    )
-    return test, single, alone
+    return test, gof.fit_selection(sample, simplest), alone
 
 
 def _refusal(error: gof.SampleError, column: Column, sample: gof.Selection | None) -> str:

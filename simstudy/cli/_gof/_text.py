@@ -7,6 +7,7 @@ import re
 import textwrap
 
 from simstudy import gof
+from simstudy.cli._gof._answers import Answers
 from simstudy.cli._gof._outcome import (
     Outcome,
     by_reason,
@@ -33,7 +34,9 @@ _METHODS = {
 def as_text(outcome: Outcome) -> str:
     sections = [
         _data(outcome),
+        _applied(outcome),
         _estimates(outcome.test.fit),
+        _answers(outcome.answers),
         _comparison(outcome),
         _test(outcome, outcome.test),
         *_one_component(outcome),
@@ -54,14 +57,59 @@ def title(outcome: Outcome) -> str:
 
 def _data(outcome: Outcome) -> list[str]:
     sample = outcome.sample
-    values = f"{sample.values.size:,} from {sample.values.min():g} to {sample.values.max():g}"
+    units = "" if sample.lives is None else " units,"
+    values = f"{sample.n:,}{units} from {sample.values.min():g} to {sample.values.max():g}"
     if sample.resolution is not None:
         values += f", rounded to steps of {sample.resolution:g}"
     if sample.truncated_at is not None:
         values += f", truncated at {sample.truncated_at:g}"
     rows = [["Data", title(outcome)], ["Values", values]]
+    if (lives := sample.lives) is not None:
+        kinds = {
+            "failed": lives.lower == lives.upper,
+            "found failed": (lives.lower < lives.upper) & (lives.upper < math.inf),
+            "had not failed": lives.upper == math.inf,
+            "entered late": lives.entry > -math.inf,
+        }
+        counts = {kind: lives.counts[those].sum() for kind, those in kinds.items()}
+        rows.append(["Units", "; ".join(f"{n:,.0f} {kind}" for kind, n in counts.items() if n)])
     if outcome.left_out:
         rows.append(["Rows left out", by_reason(outcome.left_out)])
+    return _table(rows)
+
+
+def _applied(outcome: Outcome) -> list[str]:
+    """A guess is explained among the warnings."""
+    lines = [
+        line
+        for found in outcome.findings
+        if found.applied
+        for line in _wrap(
+            f"{' '.join(found.applied)}: {'a guess.' if found.undermines else found.message}",
+            "  - ",
+        )
+    ]
+    return ["Chosen from the file (--as-given turns this off)", *lines] if lines else []
+
+
+def _answers(answers: Answers | None) -> list[str]:
+    if answers is None or not any(answers):
+        return []
+
+    def age(value: float) -> str:
+        return "never" if value == math.inf else _rounded(value, 4)
+
+    def share(value: float) -> str:
+        # Near 1, it is the share that fails whose digits matter.
+        return f"{value:.{min(max(4, 2 - math.floor(math.log10(max(1 - value, 1e-12)))), 12)}g}"
+
+    rows = [["From this fit", "estimate", "95% interval"]]
+    for q, value, lower, upper in answers.quantiles:
+        name = "median" if q == 0.5 else f"B{100 * q:.9g}"
+        limits = f"{age(lower)} to {age(upper)}" if upper < math.inf else f"{age(lower)} or more"
+        rows.append([f"  {name} ({100 * q:.9g}% below)", age(value), limits])
+    for x, value, lower, upper in answers.reliabilities:
+        rows.append([f"  reliability at {x:g}", share(value), f"{share(lower)} to {share(upper)}"])
     return _table(rows)
 
 
@@ -78,10 +126,13 @@ def _estimates(fit: gof.MixtureFit) -> list[str]:
         ]
         for family, suffix in zip(fit.families, suffixes, strict=True)
     ]
-    return [f"Fit of {describe(fit.families)}, with standard errors", *_table(rows)]
+    how = "with standard errors" if fit.determined else "which these data do not determine"
+    return [f"Fit of {describe(fit.families)}, {how}", *_table(rows)]
 
 
 def _with_error(value: float, error: float) -> str:
+    if not math.isfinite(value):
+        return "none" if math.isnan(value) else "infinite"
     return f"{_rounded(value, 5)} ({_rounded(error, 2) if math.isfinite(error) else 'none'})"
 
 
@@ -105,10 +156,16 @@ def _comparison(outcome: Outcome) -> list[str]:
 def _one_component(outcome: Outcome) -> list[list[str]]:
     if outcome.alone is None:
         return []
-    return [_estimates(outcome.alone.fit), _test(outcome, outcome.alone)]
+    return [
+        _estimates(outcome.alone.fit),
+        _answers(outcome.answers_alone),
+        _test(outcome, outcome.alone),
+    ]
 
 
 def _test(outcome: Outcome, test: gof.GofResult) -> list[str]:
+    if math.isnan(test.pvalue):
+        return _table([["p-value", "none: see the warnings"]])
     pvalue, method = format_pvalue(test.pvalue), _METHODS.get(test.method, "")
     if test.resamples:
         least = test.pvalue * (test.resamples + 1) < 1.5
@@ -127,7 +184,11 @@ def _test(outcome: Outcome, test: gof.GofResult) -> list[str]:
 def _warnings(outcome: Outcome) -> list[str]:
     lines = []
     for heading, undermines in (("Warnings", True), ("Notes", False)):
-        messages = [found.message for found in outcome.findings if found.undermines == undermines]
+        messages = [
+            found.message
+            for found in outcome.findings
+            if found.undermines == undermines and (undermines or not found.applied)
+        ]
         if messages:
             lines += [heading, *(line for text in messages for line in _wrap(text, "  - "))]
         if undermines and outcome.remedies:

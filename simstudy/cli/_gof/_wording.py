@@ -26,5 +26,5 @@ def _word(column: Column, term: gof.Term) -> str:
 def _as_flag(option: str, value: float | str | tuple[str, ...] | None) -> str:
     name = _FLAGS.get(option, option).replace("_", "-")
     if value is None:
-        return f"--{name}"
+        return "--status" if name == "censored" else f"--{name}"
     return flag(name, ",".join(value) if isinstance(value, tuple) else value)

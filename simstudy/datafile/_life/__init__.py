@@ -2,12 +2,11 @@
 
 from simstudy.datafile._life._assemble import Rows, assemble, joined
 from simstudy.datafile._life._neighbours import judge_neighbours, worth_reading
-from simstudy.datafile._life._plan import MARKED, NEGATIVE, Plan
+from simstudy.datafile._life._plan import MARKED, Plan
 from simstudy.datafile._life._times import failure_sheets, plan_times
 
 __all__ = [
     "MARKED",
-    "NEGATIVE",
     "Plan",
     "Rows",
     "assemble",

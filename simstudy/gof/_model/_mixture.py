@@ -168,31 +168,31 @@ class Mixture:
         """The component that never fails, if there is one."""
         return 0 if self.theta[0] == NEVER else 1 if self.theta[2] == NEVER else None
 
-    def component_tails(self, y: Floats, side: int = 1) -> Floats:
-        """Each one's part of P(Y > y), or with `side` 0 of P(Y ≤ y), before any truncation."""
-        loops, finite = self.model.loops, np.clip(y, -10 * NEVER, 10 * NEVER)
-        parts = [
-            tails(loops[k : k + 1], self.theta[2 * k :], finite)[side] for k in range(len(loops))
-        ]
-        return np.array(self.weights)[:, None] * parts
+    def component_tails(self, y: Floats) -> Floats:
+        """Each one's part of P(Y ≤ y) and of P(Y > y), before any truncation: [side, k, i]."""
+        loops, finite = self.model.loops, np.minimum(np.maximum(y, -10 * NEVER), 10 * NEVER)
+        parts = np.empty((2, len(loops), y.size))
+        for k, weight in enumerate(self.weights):
+            parts[0, k], parts[1, k] = tails(loops[k : k + 1], self.theta[2 * k :], finite)
+            parts[:, k] *= weight
+        return parts
 
     def membership(self, lower: Floats, upper: Floats | None = None) -> Floats:
         """Each component's chance of having given a y in (lower, upper], or at `lower`."""
         if len(self.weights) == 1:
             return np.ones((1, lower.size))
-        y = lower if upper is None else np.where(lower > -math.inf, lower, upper)
-        odds = _log_odds(self.model.loops, self.theta, np.clip(y, -NEVER, NEVER))
-        chances: Floats = expit(np.array((odds, -odds)))
         if upper is None:
-            return chances
-        above, below = self.component_tails(lower), self.component_tails(upper, 0)
-        masses = np.where(
-            above < below,
-            above - self.component_tails(upper),
-            below - self.component_tails(lower, 0),
-        ).clip(0)
-        total = masses.sum(axis=0)
-        return np.where(total > 1e-280, masses / np.maximum(total, 1e-280), chances)
+            finite = np.minimum(np.maximum(lower, -NEVER), NEVER)
+            odds = _log_odds(self.model.loops, self.theta, finite)
+            return np.asarray(expit(np.array((odds, -odds))))
+        below, above = self.component_tails(np.concatenate((lower, upper))).reshape(2, 2, 2, -1)
+        rises, falls = below[:, 1] - below[:, 0], above[:, 0] - above[:, 1]
+        masses = np.maximum(np.where(above[:, 0] < below[:, 1], falls, rises), 0.0)
+        total = masses[0] + masses[1]
+        chances: Floats = masses / np.maximum(total, 1e-280)
+        if (points := total < 1e-280).any():
+            chances[:, points] = self.membership(np.where(lower > -math.inf, lower, upper)[points])
+        return chances
 
     def component_densities(self, y: Floats) -> Floats:
         densities, _ = densities_and_scores(self.model.loops, self.theta, y)

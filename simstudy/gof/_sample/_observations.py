@@ -85,7 +85,7 @@ class Axis:
         return np.maximum(self.to_y(x), self.floor)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Observations:
     axis: Axis
     data: Data

@@ -38,7 +38,7 @@ class Distance:
     @classmethod
     def of(cls, fitted: Estimate, sample: Lifetimes) -> "Distance":
         table, spans = life_table(sample), sample.spans
-        steps, (y, weights) = empirical(sample, table), sample.failed
+        steps, (y, weights) = empirical(sample), sample.failed
         seen = (steps.before(y) + steps.at(y)) / 2
         if spans.counts.size:
             ends = np.concatenate((spans.lower, spans.upper))

@@ -14,6 +14,7 @@ from simstudy.gof._sample import (
     Lifetimes,
     Points,
     Spans,
+    distinct,
     life_table,
     rounded_spans,
 )
@@ -84,7 +85,7 @@ def _to_a_count(
     stop = source.quantile(rng.beta([failures], left + 1))
     if stop[0] == math.inf:
         return watch(rng)
-    shares = source.component_tails(np.append(-math.inf, stop))
+    shares = source.component_tails(np.append(-math.inf, stop))[1]
     y = np.append(_within(source, shares, np.zeros(failures - 1, np.int64), rng), stop)
     failed = Points.of(y, np.ones(failures))
     return Lifetimes.of(sample.axis, failed, NO_SPANS, Points(stop, left), NO_POINTS)
@@ -116,16 +117,14 @@ class _Watch:
         inspections = spans[:2] if self._inspected else ()
         # Only exact failures can be followed for ever, and only if every unit has one.
         endless = not (source.absent is not None or (self._inspected and not sample.failed.y.size))
-        last = [-math.inf, math.inf if endless else sample.end]
-        self._y = y = np.unique(
-            np.concatenate((last, sample.running.y, sample.entered.y, *inspections))
-        )
+        last = np.array((-math.inf, math.inf if endless else sample.end))
+        self._y = y = distinct(last, sample.running.y, sample.entered.y, *inspections)
         gone = table.withdrawn > 0
         stay = np.ones(y.size)
         stay[y.searchsorted(table.y[gone])] = (
             table.remaining[gone] / (table.remaining + table.withdrawn)[gone]
         )
-        self._shares = source.component_tails(y)
+        self._shares = source.component_tails(y)[1]
         failing = -np.log(np.maximum(self._shares.sum(axis=0), 1e-300))
         leaving = -np.log(np.maximum(stay, _LEAST_STAY)).cumsum()
         # The cumulative hazard of leaving by either door, up to the end of each outcome.

@@ -8,6 +8,7 @@ from simstudy.gof._sample._life._lifetimes import (
     Points,
     Spans,
     as_lifetimes,
+    distinct,
     observe_lives,
     rounded_spans,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "Steps",
     "as_lifetimes",
     "check_lives",
+    "distinct",
     "empirical",
     "hidden_status",
     "life_table",

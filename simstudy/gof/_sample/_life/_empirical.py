@@ -2,13 +2,14 @@
 
 import math
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import int64
 
 from simstudy.gof._basics import Floats, Integers
 from simstudy.gof._numerics import LIVES, VECTOR, entry_point
-from simstudy.gof._sample._life._lifetimes import Lifetimes
+from simstudy.gof._sample._life._lifetimes import Lifetimes, distinct
 
 # Where units enter late, the first failures among a handful would swing the whole estimate.
 _ENOUGH_AT_RISK = 10.0
@@ -48,11 +49,21 @@ class Steps(NamedTuple):
         return np.concatenate(([0.0], self.below))[self.y.searchsorted(y)]
 
 
+# The fit, the statistic and the resampling each ask for it.
+_TABLES: WeakKeyDictionary[Lifetimes, LifeTable] = WeakKeyDictionary()
+
+
 def life_table(sample: Lifetimes) -> LifeTable:
+    if (table := _TABLES.get(sample)) is None:
+        table = _TABLES[sample] = _life_table(sample)
+    return table
+
+
+def _life_table(sample: Lifetimes) -> LifeTable:
     spans, overlapping = sample.spans, sample.overlapping
     starts = spans.lower[:0] if overlapping else spans.lower[spans.lower > -math.inf]
     failures = np.concatenate((sample.failed.y, spans.middles if overlapping else spans.upper))
-    y = np.unique(np.concatenate((failures, starts, sample.running.y, sample.entered.y)))
+    y = distinct(failures, starts, sample.running.y, sample.entered.y)
 
     def tally(ages: Floats, counts: Floats) -> Floats:
         return np.bincount(y.searchsorted(ages), counts, y.size).astype(np.float64, copy=False)
@@ -79,11 +90,11 @@ def life_table(sample: Lifetimes) -> LifeTable:
     return LifeTable(y, failed, withdrawn, remaining, survival, exposure, origin)
 
 
-def empirical(sample: Lifetimes, table: LifeTable | None = None) -> Steps:
+def empirical(sample: Lifetimes) -> Steps:
     """The estimate of greatest likelihood. What falls within an interval is put at its end."""
     if sample.overlapping:
         return _turnbull(sample)
-    table = table or life_table(sample)
+    table = life_table(sample)
     return Steps(table.y, 1 - table.survival, table.origin)
 
 

@@ -126,7 +126,8 @@ def check_lives(lives: Lives, *, positive: bool, gaps: bool = False) -> None:
         ),
     ]
     present = ~np.isnan(lower) if gaps else np.ones(lower.size, bool)
-    for broken, problem in rules:
+    suspect = np.logical_or.reduce([broken for broken, _ in rules]) & present
+    for broken, problem in rules if suspect.any() else ():
         if (rows := (broken & present).nonzero()[0]).size:
             row = int(rows[0])
             parts: list[Part] = [Place(row), " "]
