@@ -40,8 +40,8 @@ def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: st
         some = spaced(*ends, _BAND_POINTS)
         band = ordinate(1 - np.clip([fit.sf_interval(age) for age in some], 1e-12, 1 - 1e-12))
         axes.fill_between(some, *band.T, color=BLUE, alpha=0.18, linewidth=0, label="95% band")
-    if life:
-        heights = np.append(heights, ordinate(np.clip(fit.cdf(ends), 1e-4, 0.999)))
+        fitted = ordinate(np.clip(fit.cdf(ends), 1e-6, 0.999))
+        heights = np.append(heights, np.clip((band[0, 1], band[-1, 0]), fitted - 0.6, fitted + 0.6))
     if not signed:
         use_log_axis(axes, ends[1] / ends[0])
     axes.set_yticks(ordinate(np.array(_PERCENTS) / 100), [f"{p:g}" for p in _PERCENTS])

@@ -97,7 +97,7 @@ def _answers(answers: Answers | None) -> list[str]:
         return []
 
     def age(value: float) -> str:
-        return "never" if value == math.inf else _rounded(value, 4)
+        return "beyond the data" if value == math.inf else _rounded(value, 4)
 
     def share(value: float) -> str:
         # Near 1, it is the share that fails whose digits matter.

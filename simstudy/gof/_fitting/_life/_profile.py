@@ -42,7 +42,7 @@ class Profile:
 
     def quantile(self, q: float, confidence: float) -> tuple[float, float]:
         """The ends in y; one that the data do not bound is infinite."""
-        z = float(special.ndtri((1 + confidence) / 2))
+        z = self._limit(confidence)
         margin = z / math.sqrt(self._sample.data.n * q * (1 - q))
         shares = special.expit(special.logit(q) + np.clip((-margin, 0.0, margin), -2, 2))
         low, centre, high = self._mixture.quantile(shares).tolist()
@@ -57,7 +57,7 @@ class Profile:
 
     def share(self, y: float, confidence: float) -> tuple[float, float]:
         """The ends for the logit of F(y)."""
-        z, most = float(special.ndtri((1 + confidence) / 2)), -math.log(_LEAST_SHARE)
+        z, most = self._limit(confidence), -math.log(_LEAST_SHARE)
         below, above = (
             max(tail.item(), _LEAST_SHARE) for tail in self._mixture.tails(np.array([y]))
         )
@@ -73,6 +73,11 @@ class Profile:
             self._end(place, centre, -step, z, most + centre),
             self._end(place, centre, step, z, most - centre),
         )
+
+    def _limit(self, confidence: float) -> float:
+        """For the root of the deviance. A mixture's is widened as Student's t widens a normal."""
+        excess = 5 / max(self._sample.data.failures, 10) if len(self._loops) == 2 else 0.0
+        return float(special.ndtri((1 + confidence) / 2)) * math.sqrt(1 + excess)
 
     def _end(
         self,

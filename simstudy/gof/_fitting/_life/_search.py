@@ -18,7 +18,7 @@ from simstudy.gof._fitting._regularity import (
 )
 from simstudy.gof._fitting._search import COINCIDENT, NEVER_FAILS, REAL_GAIN, Summit
 from simstudy.gof._model import NEVER, Mixture, Model, loops_with_intervals
-from simstudy.gof._sample import Data, Lifetimes
+from simstudy.gof._sample import Data, Lifetimes, distinct
 
 _ROUGH = Goal(gain=0.02, gain_per_value=0.0, passes=50, log_ratio=LOG_RATIO, flat=1e-3)
 _EXACT = Goal(gain=0.0, gain_per_value=1e-11, passes=200, log_ratio=LOG_RATIO, flat=1e-7)
@@ -118,6 +118,8 @@ def _finished(sample: Lifetimes, model: Model, places: list[Summit], single: flo
         if summit.ending == ON_BOUND and is_solid(summit.theta):
             beyond = _settled(sample.data, loops, summit.theta, _UNBOUND)
             summit = beyond if beyond.ending == INTERIOR and is_solid(beyond.theta) else summit
+        if summit.ending == ON_BOUND and _falls_between_inspections(sample, summit.theta):
+            summit = summit._replace(ending=RIDGE)
         if _is_regular(summit, single):
             if narrow_failures(summit.theta) < LEAST_FAILURES:
                 summit = summit._replace(ending=ON_BOUND)
@@ -125,6 +127,15 @@ def _finished(sample: Lifetimes, model: Model, places: list[Summit], single: flo
                 to_beat = max(to_beat, place.loglik)
         summits.append(summit)
     return summits
+
+
+def _falls_between_inspections(sample: Lifetimes, theta: Floats) -> bool:
+    """A component that does so cannot raise the likelihood by narrowing: its shape is unknown."""
+    if sample.failed.y.size or sample.rounded:
+        return False
+    k, ages = 2 * int(theta[3] > theta[1]), distinct(*sample.spans[:2], sample.running.y)
+    after = int(np.clip(ages.searchsorted(theta[k]), 1, ages.size - 1))
+    return bool(ages[after] - ages[after - 1] > math.exp(-theta[k + 1]))
 
 
 def _limited(sample: Lifetimes, coarse: Data, model: Model, sd: float) -> Summit | None:
