@@ -2,8 +2,8 @@
 
 python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [PART ...]
 
-The parts are peers, scaling, variants, bootstrap, start, cold, runner and accuracy; all of them by
-default. If SIMSTUDY_BASELINE names another checkout, `cold` compiles that one too.
+The parts are peers, censored, scaling, variants, bootstrap, start, cold, runner and accuracy; all
+of them by default. If SIMSTUDY_BASELINE names another checkout, `cold` compiles that one too.
 """
 
 import os
@@ -22,7 +22,7 @@ from unittest.mock import patch
 
 import numba
 import numpy as np
-from peers import PEERS, ROOT, paper_samples
+from peers import PEERS, ROOT, censored_samples, paper_samples
 from threadpoolctl import threadpool_limits
 
 import simstudy
@@ -58,6 +58,25 @@ def against_peers() -> None:
             turns = [(each(ours, 5 * samples), each(rival, [x])) for x in samples]
             own, theirs = np.mean(turns, axis=0)
             print(f"n = {n}: ours {own * 1e6:.0f} µs, {name} {theirs:.3f} s: {theirs / own:,.0f}×")
+
+
+def censored() -> None:
+    """The fit of 1,000 units, a third of them right-censored; then its test and B10's interval."""
+    samples = censored_samples(1000, 10, SEED)
+
+    def fit_all() -> list[simstudy.gof.MixtureFit]:
+        return [simstudy.fit_mixture(x, censored=flags) for x, flags in samples]
+
+    fits = fit_all()
+    for name, rival in PEERS.items():
+        rival(*censored_samples(100, 1, SEED)[0])
+        turns = [(seconds(fit_all) / len(samples), seconds(partial(rival, *s))) for s in samples]
+        own, theirs = np.mean(turns, axis=0)
+        print(f"censored fit: ours {own * 1e6:.0f} µs, {name} {theirs:.3f} s: {theirs / own:,.0f}×")
+    fits[0].quantile_interval(0.1)
+    interval = np.mean([seconds(partial(fit.quantile_interval, 0.1)) for fit in fits])
+    test = min(seconds(partial(ours, x, censored=flags, rng=0)) for x, flags in samples[:2])
+    print(f"censored: B10's interval {interval * 1e3:.1f} ms, the test {test:.2f} s")
 
 
 def scaling() -> None:
@@ -186,6 +205,7 @@ def accuracy() -> None:
 
 PARTS = {
     "peers": against_peers,
+    "censored": censored,
     "scaling": scaling,
     "variants": variants,
     "bootstrap": bootstrap,

@@ -1,20 +1,21 @@
 """How often does the fit miss the highest regular maximum? It takes no timings.
 
-python3 scripts/locked.py --group benchmark scripts/benchmark_maxima.py
+python3 scripts/locked.py --group benchmark scripts/benchmark_maxima.py [plain] [censored]
 """
 
 import math
 import runpy
+import sys
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from peers import PEERS, ROOT, paper_samples
+from peers import PEERS, ROOT, Flags, censored_samples, paper_samples
 
 from simstudy import fit_mixture
 from simstudy.gof._basics._types import Floats, Integers
 from simstudy.gof._fitting._newton import INTERIOR
-from simstudy.gof._fitting._regularity import LEAST_COUNT, SPREAD_RATIO
+from simstudy.gof._fitting._regularity import LEAST_COUNT, LEAST_FAILURES, SPREAD_RATIO
 from simstudy.gof._fitting._search import finish
 from simstudy.gof._model._families import model_of
 from simstudy.gof._model._likelihood import new_scratch
@@ -24,6 +25,7 @@ SEED = 20261225
 SAMPLES = {50: 1000, 200: 1000, 1000: 1000, 20_000: 100}
 STARTS = 200
 PEER_SAMPLES, PEER_N = 100, 200
+CENSORED_SAMPLES = {"surpyval": 50, "reliability": 300}
 MISS = 1e-3
 
 
@@ -73,7 +75,7 @@ def report(label: str, ours: list[float], theirs: list[float]) -> None:
     print(f"{label}: ours is lower in {share(leads < -MISS)}, higher in {share(leads > MISS)}")
 
 
-def main() -> None:
+def plain() -> None:
     rng = np.random.default_rng(SEED)
     for n, count in SAMPLES.items():
         samples = paper_samples(n, count, SEED)
@@ -88,5 +90,27 @@ def main() -> None:
         report(label, ours, [logpdf(x, theta).sum() for x, theta in regular])
 
 
+def regular_loglik(x: Floats, censored: Flags, theta: Floats) -> float | None:
+    """In plain NumPy; None unless the narrower component accounts for enough of the failures."""
+    shape, scale, weight = np.array([theta[:2], theta[2:4], (theta[4], 1 - theta[4])])[..., None]
+    with np.errstate(over="ignore", invalid="ignore"):
+        hazard = (x / scale) ** shape
+        parts = np.nan_to_num(weight * np.exp(-hazard) * np.where(censored, 1, shape * hazard / x))
+    narrow = (parts[shape.argmax()] / parts.sum(axis=0))[~censored].sum()
+    regular = is_regular(theta, x.size) and narrow >= LEAST_FAILURES
+    return float(np.log(parts.sum(axis=0)).sum()) if regular else None
+
+
+def censored() -> None:
+    for name, count in CENSORED_SAMPLES.items():
+        samples = censored_samples(1000, count, SEED + 2)
+        heights = [regular_loglik(*sample, PEERS[name](*sample)) for sample in samples]
+        regular = [(s, height) for s, height in zip(samples, heights, strict=True) if height]
+        ours = [fit_mixture(x, censored=flags).loglik for (x, flags), _ in regular]
+        label = f"{name}, 1,000 units, a third censored, regular in {len(regular)} of {count}"
+        report(label, ours, [height for _, height in regular])
+
+
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ("plain", "censored"):
+        {"plain": plain, "censored": censored}[part]()

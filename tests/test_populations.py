@@ -98,3 +98,16 @@ def test_bad_weibull_parameters_are_named(change):
 def test_bad_components_are_named(component, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         mixture.check([component])
+
+
+@pytest.mark.parametrize("censoring", ["random", "time", "count", "inspection"])
+def test_the_share_censored_is_as_asked(censoring):
+    options = {"censoring": censoring, "censored_share": 0.3}
+    gammas = [{"distribution": "gamma", "a": 3, "weight": 1}]
+    rng = np.random.default_rng(0)
+    for sample in (
+        weibull_mixture(20_000, rng, **WEIBULLS, **options),
+        mixture(20_000, rng, gammas, **options),
+    ):
+        assert (len(sample), sample._right.size / 20_000) == (20_000, pytest.approx(0.3, abs=0.01))
+    assert mixture.truth(gammas, **options) == {"b10": pytest.approx(stats.gamma.ppf(0.1, 3))}

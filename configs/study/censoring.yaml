@@ -1,10 +1,10 @@
 # Size, power and the coverage of B10 under four kinds of censoring. The paper's populations had no
 # part in choosing the test or the interval, and the seed was fixed before the first run.
 seed: 20270115
-replications: 5000
+replications: 3000
 sample_sizes: [100, 300]
 
-_schemes: &schemes [random, time, count]
+_schemes: &schemes [random, time, count, inspection]
 _paper: &paper
   _target_: simstudy.populations.weibull_mixture
   weight: 0.5
@@ -17,6 +17,34 @@ populations:
   pop3: {<<: *paper, shapes: [1, 3], scales: [2, 4]}
   pop4: {<<: *paper, shapes: [2, 4], scales: [0.5, 3]}
   pop5: {<<: *paper, shapes: [2, 8], scales: [1, 4]}
+  # Warp speed beside the whole bootstrap, on the same samples.
+  spot_check:
+    <<: *paper
+    shapes: [2, 3]
+    scales: [3, 0.9]
+    censored_share: 0.5
+    grid: {censoring: *schemes}
+    sample_sizes: [100]
+    replications: 500
+    procedures: [warp_speed, bootstrap]
+  three_weibulls: &wrong
+    _target_: simstudy.populations.mixture
+    under_null: false
+    procedures: [warp_speed]
+    grid: {censoring: *schemes, censored_share: [0.2, 0.5]}
+    sample_sizes: [300]
+    replications: 400
+    components:
+      - {distribution: weibull_min, c: 2, scale: 1, weight: 0.35}
+      - {distribution: weibull_min, c: 5, scale: 2.5, weight: 0.3}
+      - {distribution: weibull_min, c: 8, scale: 4.5, weight: 0.35}
+  two_lognormals:
+    <<: *wrong
+    components:
+      - {distribution: lognorm, s: 0.5, scale: 0.8, weight: 0.5}
+      - {distribution: lognorm, s: 0.2, scale: 3.7, weight: 0.5}
 
 procedures:
   warp_speed: {_target_: simstudy.procedures.gof, warp_speed: true, b10: true}
+  # One short of 20 resamples allows an exact 5%.
+  bootstrap: {_target_: simstudy.procedures.gof, resamples: 19}

@@ -171,8 +171,8 @@ def _choose_among_roles(plan: Plan) -> None:
 
     def has_role(i: int) -> bool:
         name = layout.names[i]
-        counts = words.COUNT_NAME.occur_in(name) or (i not in timely and words.sense_of(name))
-        return words.ENTRY_NAME.occur_in(name) or bool(counts and _is_whole(layout, i))
+        failures = i not in timely and words.sense_of(name) and _is_whole(layout, i)
+        return bool(failures or words.COUNT_NAME.occur_in(name) or words.ENTRY_NAME.occur_in(name))
 
     if len(numeric) < 2 or not (plan.is_life or _statuses(plan) or any(map(has_role, numeric))):
         return

@@ -26,6 +26,8 @@ _UNBOUND = _EXACT._replace(log_ratio=LOG_SOLID_RATIO)
 _BINNING_ERROR = 1.0
 # With less, some mix of the parameters has a standard error above 10: there is no peak to speak of.
 _FLAT = 0.01
+# So sharp a component sits on one tied value, where the likelihood has no maximum.
+_COLLAPSED = 30.0
 # An irregular maximum this much higher shows that the second component does fail.
 _SIGN_OF_FAILURES = 3.0
 
@@ -84,7 +86,9 @@ def _settled(data: Data, loops: Integers, start: Floats, goal: Goal) -> Summit:
             break
         before, (summit,) = summit, climbs(data, loops, summit.theta, goal)
         if summit.ending == UNFINISHED and summit.loglik - before.loglik < REAL_GAIN:
-            return summit._replace(ending=RIDGE)
+            summit = summit._replace(ending=RIDGE)
+    if max(summit.theta[1], summit.theta[3]) > _COLLAPSED and data.y.size:
+        return summit._replace(ending=UNFINISHED)
     if summit.ending == INTERIOR and _least_curvature(summit, len(loops)) < _FLAT:
         return summit._replace(ending=RIDGE)
     return summit

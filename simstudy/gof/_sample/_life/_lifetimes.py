@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.gof._basics import FEWEST_POINTS, Floats, Option, SampleError, X
+from simstudy.gof._basics import FEWEST_POINTS, Floats, Option, SampleError, X, check_distinct
 from simstudy.gof._sample._life._lives import Lives
 from simstudy.gof._sample._observations import (
     NO_EDGES,
@@ -176,6 +176,8 @@ def observe_lives(
         Points.of(entry[late], counts[late]),
         rounded,
     )
+    if found.failed.counts.sum() == n:
+        check_distinct(found.distinct, int(n))
     if found.distinct < 3 and found.ages_seen < 2:
         raise SampleError(
             *("every unit of ", X, " that failed did so at or by the last age seen, "),

@@ -1,17 +1,17 @@
-"""`fit_mixture`, and the record that it returns."""
+"""A fit as callers see it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simstudy.gof._basics import Floats, InputError, Option, as_vector, check_number
+from simstudy.gof._basics import Floats, InputError, Option, check_number
+from simstudy.gof._fit._parameters import component_parameters, jacobian_of, named_parameters
 from simstudy.gof._fitting import (
     COINCIDENT,
     INTERIOR,
@@ -19,23 +19,15 @@ from simstudy.gof._fitting import (
     ON_BOUND,
     UNFINISHED,
     Estimate,
-    estimate,
     hessian,
 )
-from simstudy.gof._model import NEVER, Mixture, model_of
+from simstudy.gof._model import NEVER, Mixture
 from simstudy.gof._sample import (
     Lifetimes,
-    Selection,
     as_lifetimes,
     empirical,
     lives_of,
-    observe_selection,
 )
-
-if TYPE_CHECKING:
-    from scipy.stats import CensoredData
-
-TWO_WEIBULLS = ("weibull", "weibull")
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +69,7 @@ class MixtureFit:
     @property
     def parameters(self) -> dict[str, float]:
         """The estimates under each family's own names: shape_1, scale_1, weight_1, shape_2, …"""
-        return _named_parameters(self._mixture, self._order)
+        return named_parameters(self._mixture, self._order)
 
     @property
     def standard_errors(self) -> dict[str, float]:
@@ -86,7 +78,7 @@ class MixtureFit:
         if self._estimate.ending not in (INTERIOR, NEVER_FAILS) or not self.determined:
             return dict.fromkeys(names, math.nan)
         free = [i for i in range(self._parameter_count) if i // 2 != self._mixture.absent]
-        jacobian = _jacobian(self._mixture, self._order)[:, free]
+        jacobian = jacobian_of(self._mixture, self._order)[:, free]
         information = -hessian(self._estimate.slopes)[np.ix_(free, free)]
         with np.errstate(all="ignore"):
             unit = np.abs(jacobian).max(axis=1, keepdims=True)
@@ -162,6 +154,8 @@ class MixtureFit:
         """The likelihood-ratio interval of `ppf(q)`, which holds where the components overlap."""
         _check_share("q", q)
         _check_share("confidence", confidence)
+        if not self.converged:
+            return math.nan, math.nan
         ends = self._estimate.profile().quantile(q, confidence)
         lower, upper = self._mixture.axis.to_x(np.maximum(ends, self._mixture.axis.floor)).tolist()
         return lower, upper
@@ -172,6 +166,8 @@ class MixtureFit:
         _check_share("confidence", confidence)
         if (y := self._mixture.axis.to_y(np.array([x], float)).item()) <= self._mixture.axis.floor:
             return 1.0, 1.0
+        if not self.converged:
+            return math.nan, math.nan
         logits = np.array(self._estimate.profile().share(y, confidence))
         upper, lower = special.expit(-logits).tolist()
         return lower, upper
@@ -209,56 +205,6 @@ class MixtureFit:
         return "\n".join(lines + [flaw for flaw, present in flaws.items() if present])
 
 
-def fit_mixture(
-    x: ArrayLike | CensoredData,
-    *,
-    censored: ArrayLike | None = None,
-    upper: ArrayLike | None = None,
-    counts: ArrayLike | None = None,
-    entry: ArrayLike | None = None,
-    families: Sequence[str] = TWO_WEIBULLS,
-    resolution: float | None = None,
-    truncated_at: float | None = None,
-) -> MixtureFit:
-    """Fit a mixture by maximum likelihood, and return the highest regular maximum.
-
-    Args:
-        x: The sample: a list, array or Series of at least ten values; or a
-            `scipy.stats.CensoredData`.
-        censored: True for each unit that had not failed by its x.
-        upper: With it a unit failed in (x, upper]. It is left-censored if x is 0 (−inf for
-            normal components), right-censored if upper is inf, and exact if the two are equal.
-        counts: How many units each row stands for.
-        entry: The age at which each unit came under observation; 0 for from new.
-        families: One or two of "weibull", "lognormal" and "gamma"; or "normal" once or twice.
-        resolution: The step to which the values were rounded. Each then stands for its interval.
-        truncated_at: The value below which nothing could be observed.
-
-    Raises:
-        SampleError: The sample has values that the families cannot produce, or too few.
-    """
-    life = censored, upper, counts, entry
-    return fit_selection(selection_of(x, life, families, resolution, truncated_at), families)
-
-
-def selection_of(
-    x: ArrayLike | CensoredData,
-    life: tuple[ArrayLike | None, ...],
-    families: Sequence[str],
-    resolution: float | None,
-    truncated_at: float | None,
-) -> Selection:
-    """A caller's whole sample; `life` is censored, upper, counts and entry."""
-    if (lives := lives_of(x, *life)) is None:
-        return Selection.whole(as_vector(cast("ArrayLike", x), "x"), resolution, truncated_at)
-    return Selection.of_lives(lives, model_of(families).logarithmic, resolution, truncated_at)
-
-
-def fit_selection(selection: Selection, families: Sequence[str]) -> MixtureFit:
-    model = model_of(families)
-    return describe(estimate(observe_selection(selection, model.logarithmic), model))
-
-
 def empirical_steps(fit: MixtureFit) -> tuple[Floats, Floats]:
     """The Kaplan–Meier or Turnbull estimate: where it rises, and to what.
 
@@ -280,7 +226,7 @@ def describe(fitted: Estimate) -> MixtureFit:
     """Restate an estimate in the caller's units and the customary parameters."""
     mixture = fitted.mixture
     model, axis, data = mixture.model, mixture.axis, fitted.observations.data
-    parameters = _component_parameters(mixture)
+    parameters = component_parameters(mixture)
     shaped = [f.shape_and_scale(*pair) for f, pair in zip(model.families, parameters, strict=True)]
     order = tuple(range(len(shaped)))
     if model.alike:
@@ -304,46 +250,3 @@ def describe(fitted: Estimate) -> MixtureFit:
         _estimate=fitted,
         _order=order,
     )
-
-
-def _component_parameters(mixture: Mixture) -> list[tuple[float, float]]:
-    theta, centre = mixture.theta.tolist(), mixture.axis.centre
-    return [
-        family.parameters(theta[2 * k] + centre, theta[2 * k + 1])
-        if theta[2 * k] != NEVER
-        else _never_failing(family.parameter_names)
-        for k, family in enumerate(mixture.model.families)
-    ]
-
-
-def _never_failing(names: tuple[str, str]) -> tuple[float, float]:
-    return (math.inf, math.nan) if names[0] == "mu" else (math.nan, math.inf)
-
-
-def _named_parameters(mixture: Mixture, order: tuple[int, ...]) -> dict[str, float]:
-    families, parameters = mixture.model.families, _component_parameters(mixture)
-    if len(order) == 1:
-        return dict(zip(families[0].parameter_names, parameters[0], strict=True))
-    named = {}
-    for number, k in enumerate(order, start=1):
-        for name, value in zip(families[k].parameter_names, parameters[k], strict=True):
-            named[f"{name}_{number}"] = value
-        named[f"weight_{number}"] = mixture.weights[k]
-    return named
-
-
-def _jacobian(mixture: Mixture, order: tuple[int, ...]) -> Floats:
-    """Differentiate the named parameters in θ, with locations per standard deviation."""
-    step, theta = 1e-4, mixture.theta
-    units = [math.exp(-theta[1]), 1.0, math.exp(-theta[3]), 1.0, 1.0]
-
-    def at(shifted: Floats) -> list[float]:
-        return list(
-            _named_parameters(Mixture(mixture.model, mixture.axis, shifted), order).values()
-        )
-
-    shifts = step * np.diag(units)
-    up, down = (np.array([at(row) for row in rows]) for rows in (theta + shifts, theta - shifts))
-    with np.errstate(invalid="ignore"):
-        jacobian: Floats = (up - down).T / (2 * step)
-    return jacobian
