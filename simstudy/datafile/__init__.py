@@ -3,6 +3,7 @@
 from simstudy.datafile._errors import DataFileError, flag, printable
 from simstudy.datafile._read import read_column
 from simstudy.datafile._records import Column, Finding, Roles
+from simstudy.datafile._table import read_table
 
 __all__ = [
     "Column",
@@ -12,4 +13,5 @@ __all__ = [
     "flag",
     "printable",
     "read_column",
+    "read_table",
 ]
