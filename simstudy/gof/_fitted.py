@@ -1,14 +1,16 @@
 """One fit of a sample, for procedures that test it in several ways."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from simstudy.gof._fit import TWO_WEIBULLS, describe
+from simstudy.gof._fit import TWO_WEIBULLS, describe, selection_of
 from simstudy.gof._fitting import estimate
 from simstudy.gof._model import model_of
-from simstudy.gof._numerics import ANY_SAMPLE, GRIDS, INTERVALS, prepare
+from simstudy.gof._numerics import ANY_SAMPLE, GRIDS, INTERVALS, LIVES, prepare
 from simstudy.gof._pvalue import (
     STATISTICS,
     USUAL_RESAMPLES,
@@ -19,7 +21,10 @@ from simstudy.gof._pvalue import (
     verdict,
     warp_speed_pair,
 )
-from simstudy.gof._sample import check_recording, observe
+from simstudy.gof._sample import check_recording, observe_selection
+
+if TYPE_CHECKING:
+    from scipy.stats import CensoredData
 
 
 class FittedSample:
@@ -27,14 +32,19 @@ class FittedSample:
 
     def __init__(
         self,
-        x: ArrayLike,
+        x: ArrayLike | CensoredData,
         *,
+        censored: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
     ) -> None:
-        model = model_of(families)
-        self._estimate = estimate(observe(x, model.logarithmic, resolution, truncated_at), model)
+        model, life = model_of(families), (censored, upper, counts, entry)
+        selection = selection_of(x, life, families, resolution, truncated_at)
+        self._estimate = estimate(observe_selection(selection, model.logarithmic), model)
         self.fit = describe(self._estimate)
 
     @staticmethod
@@ -43,16 +53,21 @@ class FittedSample:
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
+        lives: bool = False,
         **options: Any,
     ) -> None:
-        """Refuse bad options before there is a sample, and compile what good ones need."""
+        """Refuse bad options before there is a sample, and compile what good ones need.
+
+        `lives` says that there will be life data, or intervals of quantiles.
+        """
         chosen = Options(**options)
         check_recording(resolution, truncated_at)
         chosen.check(model_of(families).names, resolution, truncated_at)
         needs = {
             ANY_SAMPLE: True,
-            INTERVALS: resolution is not None or truncated_at is not None,
-            GRIDS: resolution is not None or chosen.grid_size is not None,
+            INTERVALS: lives or resolution is not None or truncated_at is not None,
+            LIVES: lives,
+            GRIDS: lives or resolution is not None or chosen.grid_size is not None,
         }
         prepare(*(need for need, needed in needs.items() if needed))
 
