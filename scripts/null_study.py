@@ -53,7 +53,7 @@ def random_mixture(seed: int, n: int, index: int) -> tuple[list[float], list[flo
 
 
 def mixture(n: int, rng: np.random.Generator, seed: int, index: int) -> Floats:
-    return weibull_mixture(n, rng, *random_mixture(seed, n, index))
+    return np.asarray(weibull_mixture(n, rng, *random_mixture(seed, n, index)))
 
 
 def single(n: int, rng: np.random.Generator, index: int) -> Floats:

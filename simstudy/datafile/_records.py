@@ -49,7 +49,7 @@ class Neighbour(NamedTuple):
 
     name: str  # as an option takes it
     levels: tuple[str, ...]
-    codes: NDArray[np.int64]  # each row's place in `levels`
+    codes: NDArray[np.int64]  # each row's place in `levels`, or beyond them for any other entry
 
 
 @dataclass(frozen=True)

@@ -146,7 +146,7 @@ def examine(options: argparse.Namespace) -> Outcome:
         test, single, alone = _test(sample, options)
         life = column.life is not None
         answers = Answers.of(test.fit, options, life=life)
-        answers_alone = alone and Answers.of(alone.fit, options, life=life)
+        answers_alone = None if alone is None else Answers.of(alone.fit, options, life=life)
     except gof.SampleError as error:
         raise UsageError(f"{printable(source, 200)}: {_refusal(error, column, sample)}") from None
     except gof.InputError as error:
@@ -160,7 +160,8 @@ def examine(options: argparse.Namespace) -> Outcome:
 
 def _roles(options: argparse.Namespace) -> Roles:
     given: dict[str, Any] = {role.name: getattr(options, role.name) for role in fields(Roles)}
-    return Roles(**{name: tuple(v) if isinstance(v, list) else v for name, v in given.items()})
+    given |= {name: tuple(value) for name, value in given.items() if isinstance(value, list)}
+    return Roles(**given)
 
 
 def _test(

@@ -33,11 +33,11 @@ def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: st
     y = ordinate(below)
     axes.plot(x, y, "o", color=DARK_GREY, markersize=3, label=label)
     ends = ages_seen(outcome) if life else (x[0], x[-1])
-    grid = spaced(*ends, 400)
+    grid = spaced(ends[0], ends[1], 400)
     draw_models(axes, outcome, lambda each: (grid, ordinate(each.cdf(grid))))
     heights = y[np.isfinite(y)]
     if life or any(outcome.answers):
-        some = spaced(*ends, _BAND_POINTS)
+        some = spaced(ends[0], ends[1], _BAND_POINTS)
         band = ordinate(1 - np.clip([fit.sf_interval(age) for age in some], 1e-12, 1 - 1e-12))
         axes.fill_between(some, *band.T, color=BLUE, alpha=0.18, linewidth=0, label="95% band")
         fitted = ordinate(np.clip(fit.cdf(ends), 1e-6, 0.999))

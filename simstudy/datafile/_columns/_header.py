@@ -17,6 +17,7 @@ from simstudy.datafile._rows import (
     filled_width,
     is_blank,
     is_comment,
+    kind_of,
     to_float,
 )
 
@@ -102,6 +103,8 @@ def likely_headers(
         if len(names) < needed or (grid.delimiter == SPACES and len(names) != len(kinds)):
             continue
         words = {name for name in names[: len(kinds)] if name and not _UNIT.fullmatch(name)}
+        # A row whose value is missing has only text, but names nothing.
+        words = {word for word in words if kind_of(word) is not Kind.MISSING}
         fits = len(names) == len(kinds)
         ranked.append(((len(words), fits, not is_comment(row[0]), line), names))
     return [names for _, names in sorted(ranked, reverse=True)]

@@ -1,5 +1,6 @@
 """Judge the other columns by all of their rows: a status, counts, entry ages, or none of these."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -16,11 +17,12 @@ from simstudy.datafile._life._status import (
     meaning_of,
 )
 from simstudy.datafile._life._times import NARROW, first_cells, rough_numbers
-from simstudy.datafile._records import Floats, Neighbour
+from simstudy.datafile._records import Finding, Floats, Neighbour
 from simstudy.datafile._rows import HEAD_ROWS, Cell, Kind
 
 _MOST_LEVELS = 30
 _MOST_UNKNOWN_LEVELS = 4
+_MOST_REMARKS = 100_000
 _CENSORING = "possible censoring"
 
 Beside = Mapping[int, Sequence[Cell]]
@@ -32,6 +34,8 @@ def worth_reading(plan: Plan) -> list[int]:
 
     def may_matter(i: int) -> bool:
         name = layout.names[i]
+        if not windy and _has_a_refrain(plan, i):
+            return True
         if layout.kinds[i] is Kind.STAMP:
             return False
         if words.COUNT_NAME.occur_in(name) or words.MAYBE_COUNT_NAME.occur_in(name):
@@ -49,7 +53,11 @@ def judge_neighbours(
     plan: Plan, values: Floats, marks: Sequence[str], beside: Beside
 ) -> tuple[Neighbour, ...]:
     """Add to the plan what the words tell, and return the columns that only evidence can judge."""
-    few = {i: Levels.of(c) for i, c in beside.items() if len(set(c)) <= 3 * _MOST_LEVELS}
+    few = {
+        i: Levels.of(c)
+        for i, c in beside.items()
+        if len(set(c)) <= (_MOST_REMARKS if _has_a_refrain(plan, i) else 3 * _MOST_LEVELS)
+    }
     if any(marks) and not plan.has("status", "censored"):
         plan.consider(_marks(plan, marks))
     if plan.has("status"):
@@ -60,15 +68,43 @@ def judge_neighbours(
     for i in plan.free:
         if i in beside and (reading := _as_numbers(plan, i, values, beside[i])):
             plan.consider(reading)
+    if not _is_windy(plan):
+        plan.findings += [
+            _emptiness(plan, i) for i in plan.free if i in few and _is_unfilled(plan, i, few[i])
+        ]
     if plan.has("status", "censored", "suspensions", "upper") or _is_windy(plan):
         return ()
-    return tuple(
-        Neighbour(plan.name(i), few[i].spellings, few[i].codes)
-        for i in plan.free
-        if i in few
-        and 2 <= len(few[i].keys) <= _MOST_UNKNOWN_LEVELS
-        and not words.GROUP_NAME.occur_in(plan.layout.names[i])
-    )
+    return tuple(each for i in plan.free if i in few for each in _as_neighbour(plan, i, few[i]))
+
+
+def _has_a_refrain(plan: Plan, index: int) -> bool:
+    """Remarks or dates of failure all differ, but for the one entry of the units still running."""
+    if plan.layout.kinds[index] is Kind.NUMBER:
+        return False
+    if words.sense_of(plan.layout.names[index]):
+        return True
+    tally = Counter(first_cells(plan.layout, index)).most_common()
+    return len(tally) > _MOST_UNKNOWN_LEVELS and tally[0][1] >= max(3, 5 * tally[1][1])
+
+
+def _as_neighbour(plan: Plan, index: int, levels: Levels) -> Iterator[Neighbour]:
+    if words.GROUP_NAME.occur_in(plan.layout.names[index]):
+        return
+    if 2 <= len(levels.keys) <= _MOST_UNKNOWN_LEVELS:
+        yield Neighbour(plan.name(index), levels.spellings, levels.codes)
+    elif _has_a_refrain(plan, index):
+        usual = int(np.bincount(levels.codes).argmax())
+        codes = (levels.codes != usual).astype(np.int64)
+        yield Neighbour(plan.name(index), (levels.spellings[usual],), codes)
+
+
+def _is_unfilled(plan: Plan, index: int, levels: Levels) -> bool:
+    return levels.keys == (BLANK,) and is_status_name(plan.layout.names[index])
+
+
+def _emptiness(plan: Plan, index: int) -> Finding:
+    message = f"Column {plan.label(index)} is empty, so it marks no unit as still running."
+    return Finding("an empty column", message, undermines=False)
 
 
 def _is_windy(plan: Plan) -> bool:
@@ -130,7 +166,7 @@ def _meanings(plan: Plan, columns: Mapping[int, Levels]) -> Iterator[tuple[int, 
     for i, levels in columns.items():
         name = plan.layout.names[i]
         # Numbers of failures are counts, unless they are all 0 or 1.
-        numbers = all(key.isdecimal() for key in levels.keys) and {*levels.keys} - {"0", "1"}
+        numbers = any(key.isdecimal() for key in {*levels.keys} - {"0", "1"})
         if words.COUNT_NAME.occur_in(name) or (numbers and _names_failures(name)):
             continue
         narrow = _is_narrow(plan) and not words.GROUP_NAME.occur_in(name)
@@ -144,7 +180,9 @@ def _meanings(plan: Plan, columns: Mapping[int, Levels]) -> Iterator[tuple[int, 
 
 def _names_failures(name: str) -> bool:
     kinds = (words.STATUS_NAME, words.CAUSE_NAME, words.TIME_NAME)
-    return bool(words.sense_of(name)) and not any(kind.occur_in(name) for kind in kinds)
+    if name.casefold() in ("event", "failure") or any(kind.occur_in(name) for kind in kinds):
+        return False
+    return bool(words.sense_of(name))
 
 
 def _as_status(

@@ -43,7 +43,8 @@ class Levels(NamedTuple):
 
 
 def key_of(cell: Cell) -> str:
-    if kind_of(cell) is Kind.MISSING:
+    # A blank may mean "not yet", but a spreadsheet's error never does.
+    if kind_of(cell) is Kind.MISSING and not cell_text(cell).endswith(("!", "#NAME?")):
         return BLANK
     return re.sub(r"^(-?\d+)[.,]0*$", r"\1", cell_text(cell).casefold())
 
@@ -69,9 +70,14 @@ def meaning_of(name: str, keys: Collection[str], *, narrow: bool) -> Meaning | N
             return None
         # R's survival package writes 1 and 2, and causes are numbered beside a 0 for none.
         usual = levels == {"1", "2"} and words.STATUS_NAME.occur_in(name)
-        usual |= "0" in levels and "-1" not in levels and words.CAUSE_NAME.occur_in(name)
+        causes = words.CAUSE_NAME.occur_in(name) or words.FAILED.are(name)
+        usual |= causes and "0" in levels and "-1" not in levels
         certainty = Certainty.LIKELY if usual else Certainty.SUSPECTED
         return Meaning(frozenset({"0" if "0" in levels else min(levels)}), certainty)
+    if all(kind_of(level) is Kind.NUMBER for level in levels) and not words.CAUSE_NAME.occur_in(
+        name
+    ):
+        return None
     return _of_words(name, levels, BLANK in keys)
 
 
@@ -91,7 +97,7 @@ def _of_flags(name: str, levels: set[str], blanks: bool, narrow: bool) -> Meanin
     no = frozenset(levels - yes or ({BLANK} if blanks else ()))
     # A column called "censor" has 1 for a failure in many data sets, and for the reverse in more.
     doubtful = words.STATUS_NAME.occur_in(name) and not words.CENSORED.occur_in(name)
-    sense = words.sense_of(name)
+    sense = words.EXACT.are(name) or words.sense_of(name)
     if sense is not None and (sense or not doubtful):
         return Meaning(no if sense else yes, Certainty.PLAIN)
     if not (yes and no):
@@ -123,12 +129,12 @@ def _of_words(name: str, levels: set[str], blanks: bool) -> Meaning | None:
     unknown = levels - failed - running
     if running and (sure or failed):
         # Beside "suspended" other words are modes of failure; beside "failed" they may not be.
-        modes = not any(words.FAILED.are(key) for key in failed) and (sure or not unknown)
+        modes = sure and not (earlier or right or any(map(words.FAILED.are, failed)))
         return Meaning(
             frozenset(running), Certainty.PLAIN if modes or not unknown else Certainty.LIKELY
         )
     if running:
-        if len(levels) + blanks == 1 or not telling:
+        if not (unknown or blanks) or not telling:
             return None
         likely = not unknown or words.CAUSE_NAME.occur_in(name) or words.sense_of(name)
         return Meaning(frozenset(running), Certainty.LIKELY if likely else Certainty.SUSPECTED)

@@ -118,8 +118,8 @@ def _suspensions(plan: Plan, grid: Grid, numeric: list[int]) -> Reading | None:
     sheets = [name for name in grid.other_sheets if _means_suspensions(name)]
     if len(sheets) == 1 and grid.sheet is not None and words.sense_of(grid.sheet):
         claim = f"Sheet {quoted(sheets[0])} {{holds}} units that had not failed"
-        both = {"sheet": [grid.sheet], "suspensions": sheets}
-        return Reading(topic, claim, Certainty.PLAIN, {}, both)
+        names = {"sheet": [grid.sheet], "suspensions": sheets}
+        return Reading(topic, claim, Certainty.PLAIN, {}, names)
     usable = [i for i in [*numeric, chosen] if i is not None]
     failures = [i for i in usable if words.sense_of(layout.names[i])]
     if plan.has("counts"):
@@ -179,6 +179,9 @@ def _choose_among_roles(plan: Plan) -> None:
     rest = [i for i in numeric if not (has_role(i) or _is_flag(layout, i) or _is_label(layout, i))]
     if len(rest) > 1:
         rest = [i for i in rest if i in timely]
+    if len(rest) > 1:
+        # Beside a time, an age is the patient's.
+        rest = [i for i in rest if layout.names[i].casefold() != "age"]
     if len(rest) == 1:
         claim = f"Column {plan.label(rest[0])} {{holds}} the values"
         plan.consider(Reading("the choice of column", claim, Certainty.PLAIN, {"column": rest[0]}))

@@ -40,7 +40,7 @@ CENSORED = Words(
 # These do so only beside a word for failure.
 RUNNING = Words(
     r"running|working|operati(ng|onal)|in (service|use|operation)|intact|ok(ay)?|good|pass(ed)?",
-    r"active|removed|withdrawn|lost|cens(or)?|susp(end)?|intakt|in betrieb|la(e)?uft|i o",
+    r"active|remov(ed|al)|withdrawn|lost|cens(or)?|susp(end)?|intakt|in betrieb|la(e)?uft",
     r"en (service|marche|servicio)|funcionando|operativo|intacto|funzionante",
 )
 EXACT = Words("exact|observed|complete|none censored")
@@ -80,4 +80,10 @@ def sense_of(text: str) -> bool | None:
     """True if the words say that a unit failed, False if that it did not, and None if neither."""
     failed = FAILED.occur_in(text)
     running = CENSORED.occur_in(text) or (RUNNING.occur_in(text) and not STATUS_NAME.are(text))
-    return None if failed == running else failed != NOT.occur_in(text)
+    if failed == running:
+        return None
+    # "No failure" is a denial, and "failure no 3" is not.
+    before = re.split(
+        rf"\b(?:{FAILED.pattern}|{CENSORED.pattern}|{RUNNING.pattern})\b", " ".join(words_of(text))
+    )[0]
+    return failed != NOT.occur_in(before)

@@ -81,8 +81,11 @@ PLAIN = {
     "true for not failed": table("hours,not_failed", "{t},FALSE", "{t},TRUE"),
     "a tick": table("hours,failed", "{t},x", "{t},"),
     "a blank cause": table("hours,cause", "{t},seal", "{t},"),
+    "a first value missing": table("hours,cause\nNaN,seal", "{t},seal", "{t},"),
+    "a blank date": table("hours,failure date", "{t},2024-03-{i:02}", "{t},"),
+    "true for observed": table("duration,observed", "{t},True", "{t},False"),
     "a blank for failed": table("hours,remark", "{t},", "{t},suspended"),
-    "modes": table("hours,mode", "{t},wear {i}", "{t},Suspended"),
+    "modes": table("hours,mode", "{t},cracked seal no {i}", "{t},Suspended"),
     "words beside digits": table("hours,mode,status", "{t},E,0", "{t},censored,1"),
     "a covariate": table("temp,hours,event", "8{i},{t},1", "8{i},{t},0"),
     "plus": table("hours", "{t}", "{t}+"),
@@ -170,6 +173,7 @@ def test_negative_times_are_censored_only_on_request(read):
         ("entry,exit,failed\n0,5,1\n2,8,0\n,9,1\n", [(5, 5, 1, 0), (8, inf, 1, 2), (9, 9, 1, 0)]),
         ("hours,failures\n10,1\n15,7\n34,2\n", [(10, 10, 1, 0), (15, 15, 7, 0), (34, 34, 2, 0)]),
         ("t,failed,suspended\n5,3,\n8,1,9\n", [(5, 5, 3, 0), (8, 8, 1, 0), (8, inf, 9, 0)]),
+        ("t,failures\n-,-\n10,1\n15,27\n", [(10, 10, 1, 0), (15, 15, 27, 0)]),
         ("hours\n<5\n7\n9+\n", [(-inf, 5, 1, 0), (7, 7, 1, 0), (9, inf, 1, 0)]),
     ],
 )
@@ -223,6 +227,10 @@ def test_a_row_with_no_status_is_left_out_and_named(read):
     assert "line 14" in doubts(column)[0].message
 
 
+def test_an_unknown_word_beside_left_and_right_is_a_doubt(read):
+    assert doubts(read("hours,event\n1,Links\n2,Right\n3,Left\n"))
+
+
 def test_two_statuses_that_disagree_are_a_doubt(read):
     (doubt,) = doubts(read(table("hours,failed,censored", "{t},1,1", "{t},0,0")))
     assert "'censored' says otherwise" in doubt.message
@@ -236,6 +244,7 @@ def test_two_statuses_that_disagree_are_a_doubt(read):
         (PLAIN["letters"], "--column hours --counts hours", "cannot be both"),
         (table("t,tila", "{t},rikki", "{t},ehjä"), "--status tila", "as in --failed rikki"),
         ("lower,upper\n1,2\n2,3\n2,soon\n3,4\n", "", "line 4 has 'soon'"),
+        ("lower,upper\n1,2\n2,3\n2,#REF!\n3,4\n", "", "line 4 has '#REF!'"),
         ("hours,event,count\n1,F,2\n2,S,\n3,F,1\n", "", "line 3 has no count"),
         ("hours,event\n1,Left\n2,Interval\n3,Right\n", "", "line 3 is an interval with one end"),
     ],

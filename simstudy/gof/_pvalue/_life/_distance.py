@@ -78,7 +78,9 @@ class Distance:
         y, exposure = table.y[later], table.exposure[later]
         above = np.minimum(self.mixture.tails(y)[1] / self.start, 1.0)
         expected = (exposure * (np.concatenate(([1.0], above[:-1])) - above)).cumsum()
-        weights = self._pooled(np.bincount(y.searchsorted(self.y), self.weights, y.size))
+        weights = self._pooled(
+            np.bincount(y.searchsorted(self.y), self.weights, y.size).astype(float)
+        )
         # The information needs finer steps than the kernel does, and the last age seen.
         edges = weights > 0
         edges[:: -(1 + y.size // _FINE_GRID)] = True
@@ -111,7 +113,6 @@ class Distance:
         if np.count_nonzero(weights) <= _GRID:
             return weights
         total = weights.cumsum()
-        part = total[-1] / _GRID
-        return (
-            np.bincount(total.searchsorted(np.arange(0.5, _GRID) * part), None, total.size) * part
-        )
+        part = float(total[-1]) / _GRID
+        middles = total.searchsorted(np.arange(0.5, _GRID) * part)
+        return np.bincount(middles, None, total.size).astype(np.float64) * part

@@ -104,7 +104,7 @@ def _flags(x: Floats, censored: ArrayLike) -> NDArray[np.bool_]:
             f"censored must be true or 1 for a unit that had not failed and false or 0 for one "
             f"that had, but holds {number(odd[0])}; give other kinds of censoring by upper"
         )
-    return flags == 1
+    return flags.astype(bool)
 
 
 def check_lives(lives: Lives, *, positive: bool, gaps: bool = False) -> None:

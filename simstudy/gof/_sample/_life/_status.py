@@ -22,7 +22,7 @@ def hidden_status(
     found = [(*_difference(codes == code, last), level) for code, level in enumerate(levels)]
     found = sorted(found, key=lambda each: (float(f"{each[0]:.6g}"), -each[1]))
     chance, _, level = found[0]
-    if chance * (len(levels) - 1) < _FALSE_ALARMS:
+    if chance * max(len(levels) - 1, 1) < _FALSE_ALARMS:
         shown = repr(level[:40]) if level else "a blank"
         yield Caution(
             f"The values differ between the rows with {shown} in column {name[:40]!r} and the "
