@@ -25,6 +25,7 @@ from simstudy.gof._basics._messages import (
     counted,
     number,
 )
+from simstudy.gof._basics._shares import divergence, expit, logit
 from simstudy.gof._basics._types import Floats, Integers
 
 __all__ = [
@@ -50,5 +51,8 @@ __all__ = [
     "check_size",
     "check_sorted",
     "counted",
+    "divergence",
+    "expit",
+    "logit",
     "number",
 ]

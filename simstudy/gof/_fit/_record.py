@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from simstudy.gof._basics import Floats, InputError, Option, check_number
+from simstudy.gof._basics import Floats, InputError, Option, check_number, expit
 from simstudy.gof._fit._parameters import component_parameters, jacobian_of, named_parameters
 from simstudy.gof._fitting import (
     COINCIDENT,
@@ -169,7 +168,7 @@ class MixtureFit:
         if not self.converged:
             return math.nan, math.nan
         logits = np.array(self._estimate.profile().share(y, confidence))
-        upper, lower = special.expit(-logits).tolist()
+        upper, lower = expit(-logits).tolist()
         return lower, upper
 
     def pdf(self, x: ArrayLike) -> Floats:

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
-from simstudy.gof._basics import Floats, Integers
+from simstudy.gof._basics import Floats, Integers, expit
 from simstudy.gof._model._families import BLOCK, ROWS, Model, distribution, log_density
 from simstudy.gof._model._intervals import SHARPNESS_STEP
 from simstudy.gof._numerics import (
@@ -184,7 +183,7 @@ class Mixture:
         if upper is None:
             finite = np.minimum(np.maximum(lower, -NEVER), NEVER)
             odds = _log_odds(self.model.loops, self.theta, finite)
-            return np.asarray(expit(np.array((odds, -odds))))
+            return expit(np.array((odds, -odds)))
         below, above = self.component_tails(np.concatenate((lower, upper))).reshape(2, 2, 2, -1)
         rises, falls = below[:, 1] - below[:, 0], above[:, 0] - above[:, 1]
         masses = np.maximum(np.where(above[:, 0] < below[:, 1], falls, rises), 0.0)

@@ -24,12 +24,10 @@ from simstudy.gof._sample._oddities import (
 )
 from simstudy.gof._sample._selection import Selection
 from simstudy.gof._sample._tally import Tally
-from simstudy.gof._sample._ties import heaps, intervals, ties
+from simstudy.gof._sample._ties import heaps, intervals, tied_failures, ties
 
 _SMALL_SAMPLE = 50
 _FEW_FAILURES = 25
-# Life data's statistic takes tied failures at their middle rank, and so bears more of them.
-_HARMLESS_TIES = 0.01
 
 
 def observe_selection(selection: Selection, logarithmic: bool) -> Observations:
@@ -91,7 +89,7 @@ def _about_lives(selection: Selection, lives: Lives, sample: Lifetimes) -> Itera
         tally = Tally(*runs(ordered, exact.counts[order]), int(exact.counts.sum()))
         far = find_far_values(tally)
         yield from (far_value(value, selection.series, tally.without(far)) for value in far)
-        yield from ties(tally, selection.resolution, _HARMLESS_TIES)
+        yield from tied_failures(tally, selection.resolution)
         if _SMALL_SAMPLE <= tally.n == ordered.size and selection.thin == 1:
             series = np.where(np.isin(selection.series, ordered), selection.series, np.nan)
             yield from (doubt for doubt in dependence(series, ordered, 1) if doubt.undermines)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simstudy.gof._basics import (
     Caution,
@@ -84,9 +85,8 @@ def select(
     if positive:
         _refuse_negatives(np.where(series > -math.inf, series, 0.0), calm_below)
     if lives is not None:
-        check_lives(lives, positive=False, gaps=True)
-        present = present & (lives.counts > 0)
-        series, exact = np.where(present, lives.times, np.nan), present & (series == lives.upper)
+        series, exact = _times(lives, positive)
+        present = ~np.isnan(series)
     chosen = present & (np.arange(present.size) % thin == 0)
     lattice = None if resolution is None or not exact.any() else _lattice(series[exact], resolution)
     cut = _truncation(series[exact], lattice, calm_below, positive)
@@ -99,20 +99,10 @@ def select(
     calms, kept = int(units[chosen & ~modelled].sum()), series[chosen & modelled]
     share = calms / max(int(units[chosen].sum()), 1)
     strays = _strays(series[chosen & modelled & exact], lattice)
-    if lives is not None:
-        check_lives(
-            lives._replace(lower=np.where(modelled, lives.lower, np.nan)),
-            positive=positive,
-            gaps=True,
-        )
-        lives = lives.take(chosen & modelled)
-        if lives.is_plain:
-            kept, lives = lives.repeated(), None
+    lives = lives and lives.take(chosen & modelled)
+    if lives is not None and lives.is_plain:
+        kept, lives = lives.repeated(), None
     values = kept if lattice is None else _snap(kept, lattice, positive)
-    if lives is not None and lattice is not None:
-        timed = lives.lower == lives.upper
-        lower, upper = (np.where(timed, values, end) for end in lives[:2])
-        lives = lives._replace(lower=lower, upper=upper)
     threshold = None if calm_below is None else cut
     left_out = {
         "thinned out": int((present & ~chosen).sum()),
@@ -130,8 +120,17 @@ def select(
         calm_share=share,
         left_out={reason: count for reason, count in left_out.items() if count},
         notes=(*_calms(calms, share, threshold), *strays),
-        lives=lives,
+        lives=lives and lives.with_exact(values),
     )
+
+
+def _times(lives: Lives, positive: bool) -> tuple[Floats, NDArray[np.bool_]]:
+    """Check the rows; return each one's time, or NaN if it has no unit, and which are exact."""
+    exact = (lives.lower == lives.upper) & (lives.counts > 0)
+    calms = exact & (lives.lower <= 0) & positive
+    checked = lives._replace(lower=np.where(calms, np.nan, lives.lower))
+    check_lives(checked, positive=positive, gaps=True)
+    return np.where(np.isnan(lives.lower) | (lives.counts == 0), np.nan, lives.times), exact
 
 
 def _refuse_negatives(series: Floats, calm_below: float | None) -> None:

@@ -19,11 +19,22 @@ def _inflation(tally: Tally) -> float:
     return float(counts @ (counts * counts - 1)) / (12 * tally.n**2)
 
 
-def ties(tally: Tally, resolution: float | None, harmless: float = _HARMLESS) -> Iterator[Caution]:
-    if not tally.repeats or _inflation(tally) <= harmless:
-        return
+def ties(tally: Tally, resolution: float | None) -> Iterator[Caution]:
+    if tally.repeats and _inflation(tally) > _HARMLESS:
+        effect = "Ties inflate the statistic, which tends to make the p-value too small"
+        yield from _about_ties(tally, resolution, effect)
+
+
+def tied_failures(tally: Tally, resolution: float | None) -> Iterator[Caution]:
+    """Life data's statistic takes ties at their middle rank, so that a few do no harm."""
+    coarse = tally.repeats >= 20 and tally.counts @ (tally.counts - 1) > 0.01 * tally.n**2
+    if coarse or _inflation(tally) > 10 * _HARMLESS:
+        yield from _about_ties(tally, resolution, "So many tied failures distort the p-value")
+
+
+def _about_ties(tally: Tally, resolution: float | None, effect: str) -> Iterator[Caution]:
     if resolution is None:
-        yield _unexplained_ties(tally)
+        yield _unexplained_ties(tally, effect)
     elif not fills(tally, resolution) and (step := step_of(tally) or 0) > 1.5 * resolution:
         yield Caution(
             f"The values go in steps of {number(step)}, coarser than the resolution of "
@@ -34,9 +45,8 @@ def ties(tally: Tally, resolution: float | None, harmless: float = _HARMLESS) ->
         )
 
 
-def _unexplained_ties(tally: Tally) -> Caution:
+def _unexplained_ties(tally: Tally, effect: str) -> Caution:
     seen = f"The {tally.n:,} values take only {tally.levels.size:,} distinct values"
-    effect = "Ties inflate the statistic, which tends to make the p-value too small"
     if (step := step_of(tally)) is None:
         advice = f"{seen}. {effect}. If they were rounded, give the step as "
         return Caution(advice, Option("resolution"), ".", kind="ties", breach="ties")

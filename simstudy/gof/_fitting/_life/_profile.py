@@ -6,11 +6,12 @@ units, inspected at y, of which the share q had failed: the fit's own climb then
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
-from simstudy.gof._basics import Floats
+from simstudy.gof._basics import Floats, divergence, expit, logit
 from simstudy.gof._fitting._life._climbs import climbs
 from simstudy.gof._fitting._life._search import soon_after
 from simstudy.gof._fitting._newton import ON_BOUND, Goal
@@ -34,9 +35,9 @@ class Profile:
     ) -> None:
         self._sample, self._mixture, self._loglik, self._rivals = sample, mixture, loglik, rivals
         theta, self._loops = mixture.theta, loops_with_intervals(mixture.model)
-        ratio = max(
-            LOG_RATIO, abs(theta[1] - theta[3]) + 2 * (abs(theta[1] - theta[3]) > LOG_RATIO + 0.01)
-        )
+        # A fit that has earned a wider ratio of shapes keeps it, with room to move.
+        gap = abs(theta[1] - theta[3])
+        ratio = gap + 2 if gap > LOG_RATIO + 0.01 else LOG_RATIO
         self._goal = Goal(gain=1e-3, gain_per_value=0.0, passes=100, log_ratio=ratio, flat=1e-4)
         self._sd = math.exp(-min(theta[1 : 2 * len(self._loops) : 2]))
 
@@ -44,40 +45,26 @@ class Profile:
         """The ends in y; one that the data do not bound is infinite."""
         z = self._limit(confidence)
         margin = z / math.sqrt(self._sample.data.n * q * (1 - q))
-        shares = special.expit(special.logit(q) + np.clip((-margin, 0.0, margin), -2, 2))
+        shares = expit(logit(q) + np.clip((-margin, 0.0, margin), -2, 2))
         low, centre, high = self._mixture.quantile(shares).tolist()
-        limit = _FARTHEST * self._sd
+        end = partial(self._end, lambda y: (y, q), z=z, limit=_FARTHEST * self._sd)
         if centre == math.inf:
-            return self._end(
-                lambda y: (y, q), self._sample.end + self._sd, -self._sd / 2, z, limit
-            ), centre
-        steps = max(low - centre, -self._sd), min(high - centre, self._sd)
-        lower, upper = (self._end(lambda y: (y, q), centre, step, z, limit) for step in steps)
-        return lower, upper
+            return end(self._sample.end + self._sd, -self._sd / 2), centre
+        return end(centre, max(low - centre, -self._sd)), end(centre, min(high - centre, self._sd))
 
     def share(self, y: float, confidence: float) -> tuple[float, float]:
         """The ends for the logit of F(y)."""
         z, most = self._limit(confidence), -math.log(_LEAST_SHARE)
-        below, above = (
-            max(tail.item(), _LEAST_SHARE) for tail in self._mixture.tails(np.array([y]))
-        )
-        centre, step = (
-            math.log(below / above),
-            min(z / math.sqrt(self._sample.data.n * below * above), 2),
-        )
-
-        def place(logit: float) -> tuple[float, float]:
-            return y, float(special.expit(logit))
-
-        return (
-            self._end(place, centre, -step, z, most + centre),
-            self._end(place, centre, step, z, most - centre),
-        )
+        below, above = np.maximum(self._mixture.tails(np.array([y])), _LEAST_SHARE).ravel()
+        centre = math.log(below / above)
+        step = min(z / math.sqrt(self._sample.data.n * below * above), 2)
+        end = partial(self._end, lambda odds: (y, float(expit(odds))), centre, z=z)
+        return end(-step, limit=most + centre), end(step, limit=most - centre)
 
     def _limit(self, confidence: float) -> float:
         """For the root of the deviance. A mixture's is widened as Student's t widens a normal."""
         excess = 5 / max(self._sample.data.failures, 10) if len(self._loops) == 2 else 0.0
-        return float(special.ndtri((1 + confidence) / 2)) * math.sqrt(1 + excess)
+        return NormalDist().inv_cdf((1 + confidence) / 2) * math.sqrt(1 + excess)
 
     def _end(
         self,
@@ -93,9 +80,8 @@ class Profile:
         distance = abs(step)
         for _ in range(_MOST_TRIALS):
             distance = min(distance, limit)
-            root, reached = self._root_deviance(
-                *place(centre + math.copysign(distance, step)), starts, z
-            )
+            y, q = place(centre + math.copysign(distance, step))
+            root, reached = self._root_deviance(y, q, starts, z)
             if abs(root - z) < _TOLERANCE:
                 return centre + math.copysign(distance * z / root, step)
             if root > z:
@@ -107,9 +93,8 @@ class Profile:
             # A maximum that is lost far outside may matter again further in.
             starts = reached if root < z + 1 else starts
             if outside == math.inf:
-                distance *= (
-                    min(1.02 * z / max(root, 1e-9), 3.0) if distance < 4 * abs(step) else 3.0
-                )
+                in_proportion = distance < 4 * abs(step) and 3 * root > 1.02 * z
+                distance *= 1.02 * z / root if in_proportion else 3.0
             elif outside - inside < 1e-3 * outside:
                 break
             else:
@@ -142,7 +127,7 @@ class Profile:
         best = summits[0]
         # The imagined units give way a little. To first order, that hides as much as it costs them.
         below, above = Mixture(self._mixture.model, axis, best.theta).tails(np.array([y]))
-        cost = units * (special.rel_entr(q, below) + special.rel_entr(1 - q, above)).item()
+        cost = units * divergence(q, below, above).item()
         loglik = best.loglik - units * (q * math.log(q) + (1 - q) * math.log1p(-q)) - cost
         kept = [summit.theta for summit in summits if summit.loglik > best.loglik - z * z]
         return min(math.sqrt(2 * max(self._loglik - loglik, 0.0)), z + 10), np.array(kept or starts)

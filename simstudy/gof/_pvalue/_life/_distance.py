@@ -8,9 +8,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from simstudy.gof._basics import Floats
+from simstudy.gof._basics import Floats, divergence
 from simstudy.gof._fitting import Estimate
 from simstudy.gof._model import Mixture
 from simstudy.gof._pvalue._grid import grid_eigenvalues
@@ -62,11 +61,8 @@ class Distance:
             )
         if form.basis == LEGENDRE:
             # A² is this sum of divergences, each of which is near gap²/F(1 − F).
-            fitted = np.clip(self.fitted, 1e-300, 1 - 2.0**-53)
-            parts = special.rel_entr(self.seen, fitted) + special.rel_entr(
-                1 - self.seen, 1 - fitted
-            )
-            return 2 * float(weights @ parts)
+            above = np.maximum(1 - self.fitted, 2.0**-53)
+            return 2 * float(weights @ divergence(self.seen, self.fitted, above))
         if form.centred and weights.size:
             gaps = gaps - weights @ gaps / weights.sum()
         return float(weights @ (gaps * gaps))

@@ -147,6 +147,8 @@ def observe_lives(
         raise SampleError(X, f" has {below:,} values below ", floor, "; remove these")
     if (n := lives.counts.sum()) < FEWEST_POINTS:
         raise SampleError("too few units: ", X, f" has {n:.0f}, and a fit needs {FEWEST_POINTS}")
+    if not failed.any():
+        raise SampleError("no failure is left in ", X)
     median = float(np.sort(times[failed])[np.count_nonzero(failed) // 2])
     exact, origin = lives.lower == lives.upper, 0.0
     if resolution is not None and exact.any():

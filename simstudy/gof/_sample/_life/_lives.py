@@ -49,6 +49,12 @@ class Lives(NamedTuple):
             and self.counts.sum() <= max(_MOST_TO_REPEAT, self.counts.size)
         )
 
+    def with_exact(self, times: Floats) -> "Lives":
+        """Move each exact failure to its row's place in `times`."""
+        exact = self.lower == self.upper
+        lower, upper = (np.where(exact, times, end) for end in (self.lower, self.upper))
+        return self._replace(lower=lower, upper=upper)
+
     def repeated(self) -> Floats:
         return np.repeat(self.lower, self.counts.astype(np.int64))
 
