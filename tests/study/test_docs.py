@@ -63,6 +63,16 @@ def test_the_reference_page(home):
     assert (home / "seeds/report/index.html").exists()
 
 
+def test_the_estimators_page(home):
+    assert len(follow("estimators.md", home)["measures"]) == 2 * 3
+    assert (home / "estimates-report/report/index.html").exists()
+
+
+def test_the_planning_page(home):
+    found = follow("planning.md", home)["found"]
+    assert found.interval[0] < found.n
+
+
 @pytest.mark.usefixtures("slurm")
 def test_the_clusters_page(home, scheduler):
     follow("clusters.md", home, SCHEDULER=scheduler)

@@ -160,7 +160,7 @@ def _glyphs() -> frozenset[int]:
 
 
 def _wrapped(title: str, width: int) -> str:
-    parts = (label(part, 2 * width) for part in title.split("\n"))
+    parts = (label(part, 3 * width).replace(" = ", "\xa0=\xa0") for part in title.split("\n"))
     return "\n".join(line for part in parts for line in textwrap.wrap(part, width))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from simstudy.analysis._frames._cell import Trial, load_cell, without_wild
-from simstudy.analysis._frames._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY
+from simstudy.analysis._frames._columns import ADJUSTMENT, COLUMNS, KEYS, UNIFORMITY, YIELDING
 from simstudy.analysis._frames._estimators import Judging, OwnMeasure
 from simstudy.analysis._frames._measuring import measure_study
 from simstudy.analysis._measures import holm
@@ -98,6 +98,9 @@ class Analysis:
             factors = dict.fromkeys(factor for each in levels.values() for factor in each)
             for position, factor in enumerate(factors, list(frame).index(key) + 1):
                 values = [levels[name].get(factor) for name in names]
+                if factor in YIELDING and "estimand" in frame:
+                    names_now = {name: f"estimator_{name}" for name in (factor, f"{factor}_se")}
+                    frame = frame.rename(columns=names_now)
                 while factor in frame:
                     factor = f"factor_{factor}"
                 frame.insert(position, factor, pd.Series(values))

@@ -11,6 +11,9 @@ KEYS = ("population", "n", "procedure")
 UNIFORMITY = ("ad_statistic", "ad_pvalue", "ad_pvalue_holm", "uniformity_rejected", "clipped")
 ADJUSTMENT = ("size_from", *_with_se("size", "adjusted_power"))
 
+YIELDING = (*_with_se(*PERFORMANCE[5:]), "reference", "wild")
+"""A factor of one of these names keeps its column, on which programs for a release may rely."""
+
 COLUMNS = {
     "counts": (*KEYS, "under_null", "done", "failed", "warned", "missing", "pvalue_kind"),
     "rejections": (*KEYS, "under_null", "level", *_with_se("rejection_rate"), "done", "failed"),
@@ -24,7 +27,7 @@ COLUMNS = {
         *KEYS,
         *("estimand", "truth", *_with_se(*PERFORMANCE[:5])),
         *("estimates", "intervals", "failed", "confidence", "relabelled"),
-        *(*_with_se(*PERFORMANCE[5:]), "reference", "wild"),
+        *YIELDING,
     ),
     "wild": (*KEYS, "estimand", "count", "replicate", "estimate", "se"),
     "outputs": (*KEYS, "output", *_with_se("mean", "sd"), "values", "failed"),

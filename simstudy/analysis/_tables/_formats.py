@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 import pandas as pd
 
@@ -34,16 +34,22 @@ _LATEX = {
 }
 _ACCENTS = frozenset("\u0300\u0301\u0302\u0303\u0308\u030a\u0327")
 _ROWS_ON_A_PAGE = 44
+# Most cells of a large table repeat.
+_REMEMBERED = 4096
 _LONGEST_UNBROKEN, _LONGEST_CELL = 36, 300
 
 
 def to_csv(frame: pd.DataFrame) -> str:
     safe = frame.rename(columns=not_a_formula)
     for name, column in safe.items():
-        if column.dtype.kind not in "fiub":
-            safe[name] = pd.Series(map(not_a_formula, column), index=safe.index, dtype=object)
-    # Twelve digits hide the last bits, in which one processor differs from another.
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+        values = column.tolist()
+        if column.dtype.kind == "f":
+            # Twelve digits hide the last bits, in which one processor differs from another.
+            texts = [f"{value:.12g}" if value == value else "" for value in values]
+            safe[name] = pd.Series(texts, index=safe.index, dtype=object)
+        elif column.dtype.kind not in "iub":
+            safe[name] = pd.Series(map(not_a_formula, values), index=safe.index, dtype=object)
+    return safe.to_csv(index=False, lineterminator="\n")
 
 
 def not_a_formula(value: object) -> object:
@@ -78,6 +84,7 @@ def _full_heading(column: Column) -> str:
     return f"{column.group} {column.heading}" if named else column.heading
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def _markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", printable(text))
 
@@ -143,11 +150,16 @@ def _latex_head(table: Table) -> list[str]:
 def _latex_cell(text: str, column: Column) -> str:
     if not column.numeric:
         return _latex(text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…")
-    number, marks = split_marks(text, column)
+    return _latex_number(*split_marks(text, column))
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _latex_number(number: str, marks: str) -> str:
     hanging = rf"\rlap{{\footnotesize {_latex(marks)}}}" if marks else ""
     return _latex(re.sub("^-", "−", number)) + hanging
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def _latex(text: str) -> str:
     return "".join(map(_latex_character, composed(text).replace("--", "-\0-")))
 

@@ -56,7 +56,10 @@ def read_rows(chunks: list[Chunk]) -> Rows:
         rows.replicates[part] = np.arange(chunk.replicates.start, chunk.replicates.stop)
         troubled = ["status", "message"] if chunk.failed or chunk.warned else []
         try:
-            file = pq.ParquetFile(pa.OSFile(str(chunk.path)), page_checksum_verification=True)
+            # Buffering hands each read to another thread, which costs more than a small file does.
+            file = pq.ParquetFile(
+                pa.OSFile(str(chunk.path)), page_checksum_verification=True, pre_buffer=False
+            )
             table = file.read([*chunk.outputs, *troubled], use_threads=False)
         except (OSError, pa.ArrowException) as error:
             raise _unreadable(chunk, error) from error

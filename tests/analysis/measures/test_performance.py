@@ -58,7 +58,7 @@ def test_every_error_matches_the_real_spread_of_skewed_estimates():
     assert ratios == pytest.approx(dict.fromkeys(PERFORMANCE, 1), abs=0.1)
 
 
-def test_the_error_of_a_users_measure_matches_its_real_spread():
+def test_the_bootstrap_error_of_a_users_measure():
     samples = np.random.default_rng(2).gamma(2, 1, (4000, 500))
     real = np.abs(samples - 2).mean(1).std()
     found = [bootstrapped(lambda at, x=x: np.abs(x[at] - 2).mean(), 500).se for x in samples[:10]]

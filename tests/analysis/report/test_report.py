@@ -7,6 +7,7 @@ import math
 import re
 import shlex
 import shutil
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from matplotlib.text import Text
 from simstudy import load_results
 from simstudy.analysis import _figures, write_report
 from simstudy.analysis._figures._sheet import house_style
+from simstudy.analysis._frames import open_source
 from simstudy.analysis._frames._analysis import analyse
 from simstudy.analysis._report._findings import findings
 from simstudy.analysis._tables._formats import to_csv, to_markdown
@@ -43,18 +45,19 @@ def files_in(folder):
 
 def plots_of(folder):
     with house_style():
-        return {plot.name: plot for plot in _figures._plots(analyse(folder))}
+        return {plot.name: plot for plot in _figures._plots(analyse(*open_source(folder, {})))}
 
 
 def test_file_names_are_fixed_and_nothing_is_written_elsewhere(awkward):
     tables = "paper size power adjusted-power uniformity rejections estimates differences outputs"
-    figures = "size power adjusted-power ecdf heatmap-power zip density"
+    figures = "size power adjusted-power ecdf heatmap-power zip density lollipop distributions"
+    figures += " bias-grid rmse-grid coverage-grid"
     assert set(files_in(awkward / "report")) == {
         "index.html",
         "tables/all.tex",
         *(
             f"tables/{a}.{b}"
-            for a in [*tables.split(), "failures", "times"]
+            for a in [*tables.split(), "failures", "times", "precision", "intervals"]
             for b in ("csv", "md", "tex")
         ),
         *(f"figures/{a}.{b}" for a in figures.split() for b in ("png", "pdf")),
@@ -111,7 +114,8 @@ def test_the_pages_replay_commands_work(awkward, capsys):
 @pytest.mark.usefixtures("undrawn")
 def test_reports_at_once_give_the_same_tables_and_leave_nothing_stale(awkward, tmp_path):
     folder = shutil.copytree(awkward, tmp_path / "copy")
-    for stale in ("report/tables/stale.csv", ".report-draft/report/left-by-a-crash.png"):
+    draft = f".report-draft-{socket.gethostname()}"
+    for stale in ("report/tables/stale.csv", f"{draft}/report/left-by-a-crash.png"):
         (folder / stale).parent.mkdir(parents=True, exist_ok=True)
         (folder / stale).touch()
     with ThreadPoolExecutor(2) as pool:
@@ -119,7 +123,7 @@ def test_reports_at_once_give_the_same_tables_and_leave_nothing_stale(awkward, t
     assert files_in(folder / "report/tables") == files_in(awkward / "report/tables")
     assert (folder / "summary.csv").read_bytes() == (awkward / "summary.csv").read_bytes()
     assert sorted(path.name for path in (folder / "report").iterdir()) == ["index.html", "tables"]
-    assert not (folder / ".report-draft").exists()
+    assert not (folder / draft).exists()
 
 
 def test_a_report_that_fails_leaves_the_last_one(awkward, tmp_path, monkeypatch):
@@ -188,7 +192,7 @@ def test_the_published_table_leads_and_verdicts_are_compared(tmp_path):
 
 
 def test_agreement_is_also_counted_without_holms_correction(awkward):
-    analysis = analyse(awkward)
+    analysis = analyse(*open_source(awkward, {}))
     summary = analysis.frames["summary"].assign(ad_pvalue=0.02, uniformity_rejected=False)
     sentences = findings(
         replace(analysis, frames={**analysis.frames, "summary": summary}), against_published=True

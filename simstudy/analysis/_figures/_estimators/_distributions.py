@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from simstudy.analysis._figures._choosing import columns_for, panel_title, sampled, shown_of
 from simstudy.analysis._figures._ecdf import Load
-from simstudy.analysis._figures._estimators._scene import Scene, groups_of
+from simstudy.analysis._figures._estimators._scene import DRAWABLE, Scene, groups_of
 from simstudy.analysis._figures._sheet import GUIDE, STYLES, Plot, label, sheet
 from simstudy.analysis._measures import Estimates, Floats
 
@@ -64,9 +64,8 @@ def distribution_plots(scene: Scene, load: Load) -> Iterator[Plot]:
 
 
 def _values(estimates: Estimates, *, as_errors: bool) -> Floats:
-    return (
-        estimates.errors().values if as_errors else estimates.values[np.isfinite(estimates.values)]
-    )
+    values = estimates.errors().values if as_errors else estimates.values
+    return values[np.abs(values) < DRAWABLE]
 
 
 def _draw(axes: Axes, at: int, values: Floats, style: dict[str, Any]) -> None:

@@ -48,7 +48,7 @@ def lollipop_plot(scene: Scene, suffix: str) -> Iterator[Plot]:
     for axes, scale in zip(grid, scales, strict=True):
         _draw(axes, rows, scene.procedures, scale)
         for line in range(0, len(cells), 2) if len(cells) > 1 else ():
-            axes.axhspan(line - 0.5, line + 0.5, color="#f1f3f5", linewidth=0, zorder=0)
+            axes.axhspan(line - 0.5, line + 0.5, color="#e9ecef", linewidth=0, zorder=0)
         axes.set(ylim=(len(cells) - 0.5, -0.5), yticks=[])
     grid[0].set_yticks(range(len(cells)), names)
     caption = (

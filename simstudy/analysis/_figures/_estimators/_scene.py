@@ -27,6 +27,10 @@ BIAS, RMSE = Scale("bias", "Bias"), Scale("rmse", "RMSE")
 SPREAD = Scale("empirical_se", "Empirical SE")
 MODEL_SE = Scale("model_se_error", "Error of the model SE, %", 100)
 COVERAGE = Scale("coverage", "Coverage, %", 100)
+_SCALES = (BIAS, RMSE, SPREAD, MODEL_SE, COVERAGE)
+
+DRAWABLE = 1e300
+"""Past this, an axis overflows."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ class Scene:
 def scene_of(analysis: Analysis) -> Scene:
     rows, populations = analysis.frames["estimates"], analysis.results.populations
     rows = rows[(rows["estimates"] > 0) | (rows["intervals"] > 0)]
+    numbers = [each.measure + end for each in _SCALES for end in ("", "_se")]
+    rows = rows.assign(**{name: rows[name].where(rows[name].abs() < DRAWABLE) for name in numbers})
     everyone = distinct(rows["procedure"])
     procedures = spread(everyone, len(STYLES))
     rows = rows[rows["procedure"].isin(procedures)]
