@@ -119,7 +119,8 @@ def _body(
             if as_text(row).casefold() == " ".join(title):
                 continue  # files were joined, each with its header
             lone_text = filled_width(row) == 1 and kind_of(row[0]) is Kind.TEXT
-            if is_comment(row[0]) or (lone_text and width > 2):
+            units = not body and all(map(_is_unit, row)) and any(map(cell_text, row))
+            if is_comment(row[0]) or (lone_text and width > 2) or units:
                 passed_over.append(f"line {line:,} ({quoted(as_text(row))})")
                 continue
             if filled_width(row) > width or len(row) <= max(numeric):
@@ -132,6 +133,10 @@ def _body(
     if not body:
         raise DataFileError("there are no rows below the columns' names.")
     return lines, body, passed_over
+
+
+def _is_unit(cell: Cell) -> bool:
+    return re.fullmatch(r"[\[(].*[\])]|\w{1,3}/\w{1,3}|[%-]?", cell_text(cell)) is not None
 
 
 def _numbers(

@@ -1,6 +1,6 @@
 """Which column of a table holds what, and the checks that it does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, TypedDict
@@ -143,6 +143,17 @@ def _refuse_doubles(frame: pd.DataFrame, roles: Roles, locate: Locate) -> None:
 
 def _shown(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def lookalikes(frame: pd.DataFrame, roles: Roles) -> Iterator[str]:
+    """Levels that may be one, typed in two ways."""
+    for name in roles.labels:
+        seen: dict[str, str] = {}
+        for level in frame[name].unique() if name != roles.replicate else ():
+            if isinstance(level, str):
+                first = seen.setdefault(level.casefold().strip(" .,;"), level)
+                if first != level:
+                    yield f"{first!r} and {level!r} in the column {name!r} are taken to differ."
 
 
 def unused_factors(frame: pd.DataFrame, roles: Roles) -> list[str]:

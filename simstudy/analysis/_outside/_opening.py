@@ -2,13 +2,21 @@
 
 import os
 import warnings
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from simstudy.analysis._outside._long_form import Locate, Roles, TableError, checked, unused_factors
+from simstudy.analysis._outside._long_form import (
+    Locate,
+    Roles,
+    TableError,
+    checked,
+    lookalikes,
+    unused_factors,
+)
 from simstudy.analysis._outside._results import TableResults
 from simstudy.datafile import DataFileError, read_table
 from simstudy.study import StudyWarning
@@ -52,6 +60,7 @@ def open_table(source: Source, options: dict[str, Any]) -> TableResults:
             f"Rows that differ in {', '.join(map(repr, pooled))} are pooled. Name with `by` or "
             "`method` each column that is a factor of the design."
         )
+    notes += islice(lookalikes(frame, roles), 3)
     for note in notes:
         warnings.warn(note, StudyWarning, stacklevel=2)
     return TableResults(name, frame, roles, notes)

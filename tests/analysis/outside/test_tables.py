@@ -137,6 +137,16 @@ def test_a_forgotten_factor_is_pointed_out(table):
         estimate_performance(table, **ROLES | {"by": "n"})
 
 
+def test_a_level_typed_in_two_ways_and_a_row_of_units_are_pointed_out(table):
+    table.loc[3, "model"] = "a."
+    names, rows = table.to_csv(index=False).split("\n", 1)
+    Path("t.csv").write_text(f"{names}\n,,,,(mm),(mm)\n{rows}")
+    with pytest.warns(StudyWarning) as said:
+        estimate_performance("t.csv", **ROLES)
+    assert "Passed over as no row of the table: line 2" in str(said[0].message)
+    assert "'A' and 'a.' in the column 'model'" in str(said[1].message)
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_column_of_replicates_is_no_forgotten_factor(table):
     assert len(estimate_performance(table.assign(label=table["fix"] + "!"), **ROLES)) == 8
