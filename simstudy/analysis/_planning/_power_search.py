@@ -260,6 +260,7 @@ def _probit_line(x: Floats, rejected: Floats, usable: Floats) -> tuple[Floats, F
     design = np.column_stack([np.ones_like(x), x])
     covariance = np.linalg.inv(design.T @ (weights[:, None] * design))
     line = covariance @ design.T @ (weights * y)
-    # The power of a test on counts rises in a sawtooth.
-    misfit = float(weights @ (y - design @ line) ** 2) / max(x.size - 2, 1)
+    # The power of a test on counts rises in a sawtooth. Misfit that may be chance does not count.
+    df = max(x.size - 2, 1)
+    misfit = float(weights @ (y - design @ line) ** 2) / df - 2 * math.sqrt(2 / df)
     return line, covariance * max(misfit, 1)

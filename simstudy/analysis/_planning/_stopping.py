@@ -108,8 +108,9 @@ def _shortfall(measured: Measured, target: float) -> tuple[float, float]:
         skewness = (1 - 2 * rate) / math.sqrt(rate * (1 - rate))
     elif count and (spread := float(terms.std())) > 0:
         skewness = float((((terms - terms.mean()) / spread) ** 3).mean())
-    # Cochran's rule for the count at which a mean's normal interval can be trusted.
-    normal = (28 + 25 * skewness**2) / count if count else 0.0
+    # Cochran's 28 + 25 × skewness² for a normal interval to hold is too few here, since a sample
+    # that lacks its large values looks both precise and symmetric.
+    normal = (100 + 60 * skewness**2) / count if count else 0.0
     wanted = variance / target**2
     if is_rate and terms.min() == terms.max():  # its variance falls with the square of the count
         return precise, max(math.sqrt(wanted), min(normal, _AMPLE * math.sqrt(wanted)))

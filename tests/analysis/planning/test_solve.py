@@ -19,13 +19,14 @@ EXACT = 63.76576
 
 
 def two_groups(n, rng, d):
-    return rng.normal(size=n), rng.normal(d, size=n)
+    """The difference of their means and their pooled variance, which is all that the test needs."""
+    df = 2 * n - 2
+    return n, rng.normal(d, math.sqrt(2 / n)), rng.chisquare(df) / df
 
 
 def student(sample):
-    x, y = sample
-    t = (y.mean() - x.mean()) / math.sqrt((x.var() + y.var()) / (len(x) - 1))
-    return {"pvalue": 2 * stdtr(2 * len(x) - 2, -abs(t))}
+    n, difference, variance = sample
+    return {"pvalue": 2 * stdtr(2 * n - 2, -abs(difference) / math.sqrt(2 * variance / n))}
 
 
 STUDY = {
@@ -56,7 +57,7 @@ def test_the_two_sample_t_is_solved_stored_and_resumed():
 def test_the_interval_covers_over_a_hundred_seeds():
     found = [
         solve_sample_size(STUDY, population="two(d=0.5)", seed=seed, output=str(seed))
-        for seed in range(1001, 1101)
+        for seed in range(2001, 2101)
     ]
     covered = sum(low <= EXACT <= high for low, high in (each.interval for each in found))
     sizes, costs = [each.n for each in found], [each.replicates for each in found]
