@@ -127,6 +127,7 @@ def test_against_scipy_chisquare():
         "power",
         "rounding",
         "unseen",
+        pytest.param("censoring", marks=pytest.mark.slow),
     ],
 )
 def test_shipped_studies_run_without_failures(study, tmp_path):

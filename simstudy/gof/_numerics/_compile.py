@@ -81,7 +81,14 @@ class Compiled:
         _DECLARED.append(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self._code or self.load())(*arguments)
+        try:
+            return (self._code or self.load())(*arguments)
+        except SystemError as error:
+            # Numba wraps an interruption that comes while it hands back arrays.
+            cause: BaseException = error
+            while cause.__cause__ is not None:
+                cause = cause.__cause__
+            raise cause from None
 
     @property
     def address(self) -> int:

@@ -146,13 +146,9 @@ def _refuse_negatives(series: Floats, calm_below: float | None) -> None:
     ]
     if len(levels) <= 3:
         mends = [part for level in levels for part in (" ", Option("missing", level))]
-        raise SampleError(
-            *found,
-            "If that is a code for a missing value, pass",
-            *mends,
-            "; if it is a unit that had not failed, ",
-            Option("censored", "negative"),
-        )
+        if len(levels) == places.size:
+            mends += ["; if it is a unit that had not failed, ", Option("censored", "negative")]
+        raise SampleError(*found, "If that is a code for a missing value, pass", *mends)
     raise SampleError(
         *(*found, "Check ", Option("column"), "; pass ", Option("calm_below")),
         " if they are calms read a little below zero, ",

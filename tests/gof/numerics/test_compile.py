@@ -1,14 +1,17 @@
 import os
 import runpy
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import simstudy
 from simstudy._cores import granted_cores
+from simstudy.gof._model import tails
 from simstudy.gof._numerics import _cache
 
 ONE_TEST = """
@@ -102,3 +105,18 @@ def test_compiles_once_where_package_and_home_cannot_be_written(tmp_path):
     assert not warm.stderr
     assert warm.stdout == cold.stdout
     assert list(tmp_path.glob("simstudy-cache-*/**/*.nbc"))
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+def test_an_interruption_within_compiled_code_stays_one():
+    x = np.linspace(1, 9, 200_000)
+    fit = simstudy.fit_mixture(x[::1000])
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for _ in range(20):
+            with pytest.raises(KeyboardInterrupt):  # noqa: PT012
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.002)
+                while True:
+                    tails(fit._mixture.model.loops, fit._mixture.theta, x)
+    finally:
+        signal.signal(signal.SIGVTALRM, previous)

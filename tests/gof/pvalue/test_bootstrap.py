@@ -109,7 +109,7 @@ def test_a_sound_sample_gets_no_caution():
 @pytest.mark.parametrize("resolution", [None, 0.5])
 def test_any_number_of_threads_gives_the_same_digits(monkeypatch, resolution):
     x, threads, found = draw(2, 200), set(), []
-    source = fitted(np.ceil(2 * x) / 2 if resolution else x, resolution=resolution).mixture
+    fit = fitted(np.ceil(2 * x) / 2 if resolution else x, resolution=resolution)
 
     def loglik(refitted):
         threads.add(threading.get_ident())
@@ -117,7 +117,8 @@ def test_any_number_of_threads_gives_the_same_digits(monkeypatch, resolution):
 
     for count in (1, 2, 5):
         monkeypatch.setattr(_bootstrap, "cores", lambda count=count: count)
-        found.append(_bootstrap.bootstrap(source, 200, [loglik], 200, np.random.default_rng(0)))
+        rng = np.random.default_rng(0)
+        found.append(_bootstrap.bootstrap(fit.mixture, fit.observations, [loglik], 200, rng))
         assert (len(threads) > 1) == (count > 1)
     assert found[0].tolist() == found[1].tolist() == found[2].tolist()
     assert np.unique(found[0]).size == 200
@@ -129,9 +130,9 @@ def test_an_error_in_any_thread_ends_the_bootstrap(monkeypatch):
     def fail_elsewhere(_):
         return 1 / (threading.current_thread() is threading.main_thread())
 
-    source, rng = fitted(draw(2, 50)).mixture, np.random.default_rng(0)
+    fit, rng = fitted(draw(2, 50)), np.random.default_rng(0)
     with pytest.raises(ZeroDivisionError):
-        _bootstrap.bootstrap(source, 50, [fail_elsewhere], 100_000, rng)
+        _bootstrap.bootstrap(fit.mixture, fit.observations, [fail_elsewhere], 100_000, rng)
 
 
 def test_only_a_long_bootstrap_shows_its_progress(monkeypatch, caplog):
