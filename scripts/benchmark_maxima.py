@@ -13,19 +13,23 @@ from numpy.typing import NDArray
 from peers import PEERS, ROOT, Flags, censored_samples, paper_samples
 
 from simstudy import fit_mixture
+from simstudy.gof import MixtureFit
 from simstudy.gof._basics._types import Floats, Integers
+from simstudy.gof._fitting._life import _search as life
+from simstudy.gof._fitting._life._climbs import climbs
 from simstudy.gof._fitting._newton import INTERIOR
 from simstudy.gof._fitting._regularity import LEAST_COUNT, LEAST_FAILURES, SPREAD_RATIO
 from simstudy.gof._fitting._search import finish
+from simstudy.gof._model import loops_with_intervals
 from simstudy.gof._model._families import model_of
 from simstudy.gof._model._likelihood import new_scratch
+from simstudy.gof._sample import Lifetimes
 from simstudy.gof._sample._observations import Data, observe
 
 SEED = 20261225
 SAMPLES = {50: 1000, 200: 1000, 1000: 1000, 20_000: 100}
 STARTS = 200
 PEER_SAMPLES, PEER_N = 100, 200
-CENSORED_SAMPLES = {"surpyval": 50, "reliability": 300}
 MISS = 1e-3
 
 
@@ -101,8 +105,25 @@ def regular_loglik(x: Floats, censored: Flags, theta: Floats) -> float | None:
     return float(np.log(parts.sum(axis=0)).sum()) if regular else None
 
 
+def censored_exhaustive(fit: MixtureFit, rng: np.random.Generator) -> float:
+    """The highest regular maximum from random starts, climbed on the whole sample."""
+    estimate = fit._estimate
+    sample, model, single = estimate.observations, estimate.mixture.model, estimate.single_loglik
+    assert isinstance(sample, Lifetimes)
+    starts, loops = random_starts(sample.failed.y, rng), loops_with_intervals(model)
+    places = climbs(sample.data, loops, starts, life._ROUGH)
+    summits = life._finished(sample, model, places, single)
+    return max((s.loglik for s in summits if life._is_regular(s, single)), default=-math.inf)
+
+
 def censored() -> None:
-    for name, count in CENSORED_SAMPLES.items():
+    rng = np.random.default_rng(SEED)
+    samples = censored_samples(1000, 300, SEED + 3)
+    fits = [fit_mixture(x, censored=flags) for x, flags in samples]
+    ours = [fit._estimate.loglik for fit in fits]
+    report(f"{STARTS} starts, 1,000 units", ours, [censored_exhaustive(fit, rng) for fit in fits])
+    count = PEER_SAMPLES
+    for name in PEERS:
         samples = censored_samples(1000, count, SEED + 2)
         heights = [regular_loglik(*sample, PEERS[name](*sample)) for sample in samples]
         regular = [(s, height) for s, height in zip(samples, heights, strict=True) if height]
