@@ -49,6 +49,12 @@ class Lives(NamedTuple):
             and self.counts.sum() <= max(_MOST_TO_REPEAT, self.counts.size)
         )
 
+    def with_exact(self, times: Floats) -> "Lives":
+        """Move each exact failure to its row's place in `times`."""
+        exact = self.lower == self.upper
+        lower, upper = (np.where(exact, times, end) for end in (self.lower, self.upper))
+        return self._replace(lower=lower, upper=upper)
+
     def repeated(self) -> Floats:
         return np.repeat(self.lower, self.counts.astype(np.int64))
 
@@ -104,7 +110,7 @@ def _flags(x: Floats, censored: ArrayLike) -> NDArray[np.bool_]:
             f"censored must be true or 1 for a unit that had not failed and false or 0 for one "
             f"that had, but holds {number(odd[0])}; give other kinds of censoring by upper"
         )
-    return flags == 1
+    return flags.astype(bool)
 
 
 def check_lives(lives: Lives, *, positive: bool, gaps: bool = False) -> None:
