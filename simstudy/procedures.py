@@ -34,6 +34,8 @@ def gof(
     confidence: float = 0.95,
     lr: bool = False,
     b10: bool = False,
+    serial: bool = False,
+    thin: int = 1,
 ) -> dict[str, float]:
     """`gof_test`, with the estimates among its outputs.
 
@@ -41,6 +43,7 @@ def gof(
     pools the cell's resamples. With `intervals`, estimates get standard errors, and intervals at
     the level `confidence`. With `lr`, the outputs include `lr` and `lr_pvalue`, and with `b10`
     the age by which a tenth fail, and its interval. A sample may be a `scipy.stats.CensoredData`.
+    With `serial` the outputs include `effective_n`. With `thin`, one value in so many is tested.
     """
     options: dict[str, Any] = {
         "statistic": statistic,
@@ -49,7 +52,9 @@ def gof(
         "grid_size": grid_size,
         "negative_eigenvalues": negative_eigenvalues,
     }
-    fitted, estimates = _shared_fit(sample, shared, families, resolution, truncated_at)
+    fitted, estimates = _shared_fit(
+        sample, shared, families, resolution, truncated_at, serial, thin
+    )
     if warp_speed and (pair := fitted.warp_speed(rng=rng, **options)):
         outputs = {
             "statistic": fitted.statistic(statistic),
@@ -63,6 +68,8 @@ def gof(
             outputs["resamples"] = found.resamples
         if lr:
             outputs |= {"lr": found.lr, "lr_pvalue": found.lr_pvalue}
+    if serial:
+        outputs["effective_n"] = fitted.fit.effective_n
     if b10:
         lower, upper = fitted.fit.quantile_interval(0.1, confidence)
         outputs |= {"b10": float(fitted.fit.ppf(0.1)), "b10_lower": lower, "b10_upper": upper}
@@ -107,12 +114,21 @@ def _shared_fit(
     families: Sequence[str],
     resolution: float | None = None,
     truncated_at: float | None = None,
+    serial: bool = False,
+    thin: int = 1,
 ) -> tuple[FittedSample, dict[str, float]]:
     """Fit once for all of a replicate's procedures that ask for the same model."""
-    key = (__name__, tuple(families), resolution, truncated_at)
+    key = (__name__, tuple(families), resolution, truncated_at, serial, thin)
     if key not in shared:
+        if thin > 1:
+            kept = np.asarray(_uncensored(sample), dtype=float)[::thin]
+            sample = kept[~np.isnan(kept)]
         new = FittedSample(
-            sample, families=families, resolution=resolution, truncated_at=truncated_at
+            sample,
+            families=families,
+            resolution=resolution,
+            truncated_at=truncated_at,
+            serial=serial,
         )
         flags = {"on_bound": float(new.fit.on_bound), "coincident": float(new.fit.coincident)}
         shared[key] = new, new.fit.parameters | {"loglik": new.fit.loglik} | flags
@@ -150,18 +166,28 @@ def _check(
     confidence: float = 0.95,
     lr: bool = False,
     b10: bool = False,
+    serial: bool = False,
+    thin: int = 1,
     **options: Any,
 ) -> None:
     """Refuse bad parameters before a study starts, which also compiles what they need."""
-    flags = {"warp_speed": warp_speed, "intervals": intervals, "lr": lr, "b10": b10}
+    flags = {
+        "warp_speed": warp_speed,
+        "intervals": intervals,
+        "lr": lr,
+        "b10": b10,
+        "serial": serial,
+    }
     for name, flag in flags.items():
         if not isinstance(flag, bool):
             raise ValueError(f"{name} must be true or false; got {flag!r}")
     if not (isinstance(confidence, float) and 0 < confidence < 1):
         raise ValueError(f"confidence must lie between 0 and 1, as 0.9 does; got {confidence!r}")
+    if type(thin) is not int or thin < 1:
+        raise ValueError(f"thin must be a whole number of 1 or more; got {thin!r}")
     if lr and warp_speed:
         raise ValueError("lr needs the whole test of each sample, so leave out warp_speed")
-    FittedSample.check(lives=b10, **options)
+    FittedSample.check(lives=b10 and not serial, serial=serial, **options)
 
 
 def _revision(
@@ -173,11 +199,13 @@ def _revision(
     resolution: float | None = None,
     truncated_at: float | None = None,
     warp_speed: bool = False,
+    serial: bool = False,
     **_: Any,
 ) -> int:
     """2 where `auto` calibrates: in revision 1 it took the bootstrap or `expected`."""
     options = Options(statistic, method, _resamples(resamples, warp_speed))
-    return 2 if method == "auto" and options.calibrates(families, resolution, truncated_at) else 1
+    auto = method == "auto" and not serial
+    return 2 if auto and options.calibrates(families, resolution, truncated_at) else 1
 
 
 for _procedure in (gof, ks_table, chi_square):

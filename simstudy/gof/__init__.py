@@ -15,8 +15,10 @@ from simstudy.gof._uniformity import UniformityResult, uniformity_test
 
 if TYPE_CHECKING:
     from simstudy.gof._fit import MixtureFit, fit_mixture
+    from simstudy.gof._fit import Summary as Summary
     from simstudy.gof._fit import empirical_steps as empirical_steps
     from simstudy.gof._fit import fit_selection as fit_selection
+    from simstudy.gof._fit import summarise as summarise
     from simstudy.gof._fitted import FittedSample
     from simstudy.gof._pvalue import Options as Options
     from simstudy.gof._pvalue import weighted_chi2_sf
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from simstudy.gof._sample import lives_of as lives_of
     from simstudy.gof._sample import select as select
     from simstudy.gof._test import GofResult, gof_test
+    from simstudy.gof._test import doubts as doubts
     from simstudy.gof._test import examine as examine
 
 __all__ = [
@@ -42,11 +45,18 @@ __all__ = [
 ]
 
 _COMPILED = {
-    "_fit": ("MixtureFit", "empirical_steps", "fit_mixture", "fit_selection"),
+    "_fit": (
+        "MixtureFit",
+        "Summary",
+        "empirical_steps",
+        "fit_mixture",
+        "fit_selection",
+        "summarise",
+    ),
     "_fitted": ("FittedSample",),
     "_pvalue": ("Options", "weighted_chi2_sf"),
     "_sample": ("Selection", "find_step", "hidden_status", "lives_of", "select"),
-    "_test": ("GofResult", "examine", "gof_test"),
+    "_test": ("GofResult", "doubts", "examine", "gof_test"),
 }
 
 

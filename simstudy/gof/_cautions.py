@@ -7,8 +7,10 @@ import numpy as np
 
 from simstudy.gof._basics import Caution, Floats, Mend, Option, counted
 from simstudy.gof._fitting import COINCIDENT, NEVER_FAILS, ON_BOUND, UNFINISHED, Estimate
+from simstudy.gof._model import Mixture
 from simstudy.gof._pvalue import Verdict, better_method, why_untested
 from simstudy.gof._sample import Lifetimes
+from simstudy.gof._serial import Memory
 
 _FEW_IN_A_COMPONENT = 10
 _LEVEL = 0.05
@@ -17,16 +19,26 @@ _ONE_WOULD_DO = 12.0
 _MUCH_HIGHER = 20.0
 # Where a fit expects this many values, a sample has none once in a thousand times.
 _MISSED = 7.0
+_HARDLY_SEEN = 0.05
+# In independent values; docs/findings.md has the size of the test on either side.
+_SHORT_SERIES = 30
 
 
 def all_cautions(
-    of_sample: list[Caution], values: Floats, fitted: Estimate, statistic: str, found: Verdict
+    of_sample: list[Caution],
+    values: Floats,
+    fitted: Estimate,
+    memory: Memory | None,
+    statistic: str,
+    found: Verdict,
 ) -> tuple[Caution, ...]:
     """Those that undermine the p-value come first. The fit repeats no kind of the sample's."""
     if isinstance(fitted.observations, Lifetimes):
         of_fit = [*_about_lives(fitted, found)]
     else:
-        of_fit = [*_about_the_fit(fitted, found), *_about_the_ends(fitted, values)]
+        of_fit = [*_about_the_fit(fitted, found), *_about_the_ends(fitted, values, memory)]
+    if memory is not None:
+        of_fit = [*_in_a_series(of_fit, memory)]
     if found.method == "none":
         of_sample = [caution for caution in of_sample if caution.kind != "small_sample"]
     if better := better_method(found.method, statistic, fitted):
@@ -51,6 +63,23 @@ _NO_NEED_OF_TWO = Caution(
     "determined and are no evidence of two groups.",
     kind="one_component",
 )
+
+
+def _in_a_series(of_fit: list[Caution], memory: Memory) -> Iterator[Caution]:
+    for caution in of_fit:
+        # The serial test needs the fitted distribution to be well determined, not its parameters.
+        harmless = caution.kind in ("one_component", "on_bound", "light_component")
+        yield Caution(*caution.parts, kind=caution.kind, undermines=False) if harmless else caution
+    if memory.effective_n >= min(_SHORT_SERIES, memory.fitted.n / 2):
+        return
+    yield Caution(
+        f"The series is too short for its own memory: its {memory.fitted.n:,} values are worth "
+        f"only about {memory.effective_n:.0f} independent ones, and the p-value and the intervals "
+        f"need {_SHORT_SERIES}. Use a longer record, and check that it is in time order, and has "
+        "no trend or change of instrument.",
+        kind="short_series",
+        breach="a series that is too short for its memory",
+    )
 
 
 def _one_would_do(found: Verdict) -> bool:
@@ -111,6 +140,8 @@ def _about_the_fit(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
             "determined.",
             kind="light_component",
         )
+    if pair and min(fitted.mixture.observable_shares) < _HARDLY_SEEN:
+        yield _mostly_unseen(fitted.mixture)
     if fitted.passed_over > _MUCH_HIGHER:
         yield Caution(
             "The likelihood is much higher where one component collapses onto a few close, tied "
@@ -119,11 +150,24 @@ def _about_the_fit(fitted: Estimate, found: Verdict) -> Iterator[Caution]:
         )
 
 
-def _about_the_ends(fitted: Estimate, values: Floats) -> Iterator[Caution]:
+def _mostly_unseen(mixture: Mixture) -> Caution:
+    share, weight = min(zip(mixture.observable_shares, mixture.weights, strict=True))
+    return Caution(
+        "One component lies almost wholly below the threshold, so its parameters and the weights "
+        f"say little. Its tail gives {100 * share * weight / mixture.observable_share:.2g}% of the "
+        "values above it.",
+        kind="below_threshold",
+        undermines=False,
+    )
+
+
+def _about_the_ends(fitted: Estimate, values: Floats, memory: Memory | None) -> Iterator[Caution]:
     data, axis = fitted.observations.data, fitted.observations.axis
     ends = np.array((data.lower[0], data.upper[-1]) if data.lower.size else (data.y[0], data.y[-1]))
     below, above = fitted.mixture.tails(ends)
-    if (missed := data.n * below[0]) > _MISSED:
+    # In a dependent series it is whole spells of extreme values that come or stay away.
+    low_spell, high_spell = (1.0, 1.0) if memory is None else memory.spells()
+    if (missed := data.n * below[0]) > _MISSED * low_spell:
         least = float(f"{axis.to_x(ends)[0]:.12g}" if data.lower.size else values.min())
         yield Caution(
             f"The fit expects about {missed:,.0f} values below the least, and there are none. If "
@@ -133,7 +177,7 @@ def _about_the_ends(fitted: Estimate, values: Floats) -> Iterator[Caution]:
             "period from the values, or try other families.",
             kind="floor",
         )
-    if (missed := data.n * above[1]) > _MISSED:
+    if (missed := data.n * above[1]) > _MISSED * high_spell:
         yield Caution(
             f"The fit expects about {missed:,.0f} values above the greatest, and there are none. "
             "If units that had not failed were left out, add them and mark them with ",

@@ -22,6 +22,7 @@ from simstudy.gof._pvalue import (
     warp_speed_pair,
 )
 from simstudy.gof._sample import check_recording, observe_selection
+from simstudy.gof._serial import Memory, serial_verdict
 
 if TYPE_CHECKING:
     from scipy.stats import CensoredData
@@ -41,11 +42,13 @@ class FittedSample:
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
+        serial: bool = False,
     ) -> None:
         model, life = model_of(families), (censored, upper, counts, entry)
-        selection = selection_of(x, life, families, resolution, truncated_at)
+        selection = selection_of(x, life, families, resolution, truncated_at, serial)
         self._estimate = estimate(observe_selection(selection, model.logarithmic), model)
-        self.fit = describe(self._estimate)
+        self._memory = Memory.of(self._estimate, selection)
+        self.fit = describe(self._estimate, self._memory)
 
     @staticmethod
     def check(
@@ -53,6 +56,7 @@ class FittedSample:
         families: Sequence[str] = TWO_WEIBULLS,
         resolution: float | None = None,
         truncated_at: float | None = None,
+        serial: bool = False,
         lives: bool = False,
         **options: Any,
     ) -> None:
@@ -62,12 +66,12 @@ class FittedSample:
         """
         chosen = Options(**options)
         check_recording(resolution, truncated_at)
-        chosen.check(model_of(families).names, resolution, truncated_at)
+        chosen.check(model_of(families).names, resolution, truncated_at, serial)
         needs = {
             ANY_SAMPLE: True,
             INTERVALS: lives or resolution is not None or truncated_at is not None,
             LIVES: lives,
-            GRIDS: lives or resolution is not None or chosen.grid_size is not None,
+            GRIDS: lives or serial or resolution is not None or chosen.grid_size is not None,
         }
         prepare(*(need for need, needed in needs.items() if needed))
 
@@ -78,6 +82,8 @@ class FittedSample:
 
     def test(self, *, rng: Seed = None, lr: bool = False, **options: Any) -> Verdict:
         """Without `lr`, an `lr_pvalue` that would take resampling is left as NaN."""
+        if self._memory is not None:
+            return serial_verdict(self._memory, self._checked(**options), rng)
         return verdict(self._estimate, self._checked(**options), rng, lr=lr)
 
     def warp_speed(self, *, rng: Seed = None, **options: Any) -> tuple[float, float] | None:
@@ -86,11 +92,12 @@ class FittedSample:
         None if the options, with `resamples`, call for no bootstrap of this sample.
         """
         chosen = self._checked(**options | {"resamples": USUAL_RESAMPLES})
-        if chosen.method_for(self._estimate) != "bootstrap":
+        if self._memory is not None or chosen.method_for(self._estimate) != "bootstrap":
             return None
         return warp_speed_pair(self._estimate, chosen, rng)
 
     def _checked(self, **options: Any) -> Options:
         chosen, mixture = Options(**options), self._estimate.mixture
-        chosen.check(mixture.model.names, mixture.axis.resolution, mixture.axis.truncated_at)
+        recording = mixture.axis.resolution, mixture.axis.truncated_at, self._memory is not None
+        chosen.check(mixture.model.names, *recording)
         return chosen

@@ -16,6 +16,7 @@ from simstudy.gof._fitting import estimate
 from simstudy.gof._model import model_of
 from simstudy.gof._pvalue import STATISTICS, Options, Seed, verdict
 from simstudy.gof._sample import Selection, screen
+from simstudy.gof._serial import Memory, serial_verdict
 
 if TYPE_CHECKING:
     from scipy.stats import CensoredData
@@ -81,20 +82,23 @@ def gof_test(
     resamples: int | None = None,
     resolution: float | None = None,
     truncated_at: float | None = None,
+    serial: bool = False,
     grid_size: int | None = None,
     negative_eigenvalues: str = "drop",
 ) -> GofResult:
     """Test that `x` comes from a mixture of `families`, whose parameters are estimated from it.
 
     Args:
-        x: The sample: a list, array or Series of at least ten independent values, in the
-            order in which they were recorded.
+        x: The sample: a list, array or Series of at least ten values, in the order in which
+            they were recorded.
         censored: For life data, as in `fit_mixture`, like `upper`, `counts` and `entry`.
         statistic: "cvm" (Cramér–von Mises), "ad" (Anderson–Darling), "watson" or "ks".
         method: "paper" (the limiting distribution, with observed information), "expected" (with
             Fisher's), "calibrated" (that, corrected for the sample's size and fit), "bootstrap",
             or "auto", which takes the quickest that is known to hold.
         families: As in `fit_mixture`, like `resolution` and `truncated_at`.
+        serial: Allow for dependence between values near in time; otherwise they must be
+            independent. NaN then marks a gap, and `method` is "serial".
         rng: A seed or generator for the bootstrap.
         resamples: How many samples a bootstrap draws; 999 if not given. If it is given, "auto"
             does not calibrate.
@@ -106,7 +110,7 @@ def gof_test(
     """
     options = Options(statistic, method, resamples, grid_size, negative_eigenvalues)
     life = censored, upper, counts, entry
-    selection = selection_of(x, life, families, resolution, truncated_at)
+    selection = selection_of(x, life, families, resolution, truncated_at, serial)
     return examine(selection, families, options, rng)
 
 
@@ -115,10 +119,18 @@ def examine(
 ) -> GofResult:
     """Check, fit and test the selected values of a series."""
     model = model_of(families)
-    options.check(model.names, selection.resolution, selection.truncated_at)
-    observations, doubts = screen(selection, model.logarithmic)
+    options.check(model.names, selection.resolution, selection.truncated_at, selection.serial)
+    observations, of_sample = screen(selection, model.logarithmic)
     fitted = estimate(observations, model)
-    found = verdict(fitted, options, rng, report=True)
+    if (memory := Memory.of(fitted, selection)) is None:
+        found = verdict(fitted, options, rng, report=True)
+    else:
+        found = serial_verdict(memory, options, rng)
     found.eigenvalues.flags.writeable = False
-    cautions = all_cautions(doubts, selection.values, fitted, options.statistic, found)
-    return GofResult(*found, describe(fitted), cautions, options.statistic)
+    cautions = all_cautions(of_sample, selection.values, fitted, memory, options.statistic, found)
+    return GofResult(*found, describe(fitted, memory), cautions, options.statistic)
+
+
+def doubts(selection: Selection, families: Sequence[str]) -> list[Caution]:
+    """The cautions that need no fit."""
+    return screen(selection, model_of(families).logarithmic)[1]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 from numbers import Real
+from statistics import NormalDist
 from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
@@ -18,8 +19,9 @@ from simstudy.populations._censoring import (
     check_censoring,
     length_of_test,
 )
+from simstudy.populations._dependence import check_dependence, normal_scores, outages
 
-__all__ = ["mixture", "weibull_mixture"]
+__all__ = ["mixture", "series", "weibull_mixture"]
 
 _Floats = NDArray[np.float64]
 _Components = Sequence[Mapping[str, Any]]
@@ -61,6 +63,10 @@ def _check_weibulls(
             raise ValueError(f"{name} must be two positive numbers, as in [2, 3], not {pair!r}")
     if not (_is_number(weight) and 0 <= weight <= 1):
         raise ValueError(f"weight is the first component's share, from 0 to 1, not {weight!r}")
+    _check_resolution(resolution)
+
+
+def _check_resolution(resolution: Any) -> None:
     if resolution is not None and not (_is_number(resolution) and resolution > 0):
         raise ValueError(f"resolution must be a positive number or null, not {resolution!r}")
 
@@ -253,3 +259,87 @@ def mixture(
         return sample
     law = (_mixture_survival, components)
     return _censored(sample, rng, law, censoring, censored_share, inspections)
+
+
+def _check_series(
+    components: Any,
+    process: Any = "gaussian",
+    memory: Any = 0.0,
+    daily: Any = 0.0,
+    yearly: Any = 0.0,
+    resolution: Any = None,
+    gaps: Any = 0.0,
+) -> None:
+    _check_components(components)
+    check_dependence(process, memory, daily, yearly, gaps)
+    _check_resolution(resolution)
+    for index, component in enumerate(components):
+        if not hasattr(_distribution(component)[0], "pdf"):
+            raise ValueError(f"components.{index}: a series takes continuous distributions only")
+
+
+@lru_cache(maxsize=64)
+def _quantiles(components: str) -> Callable[[_Floats], _Floats]:
+    """The mixture's quantile at any normal score, to about seven digits."""
+    from scipy.interpolate import PchipInterpolator
+    from scipy.special import ndtr, ndtri
+
+    parts = [(each["weight"], *_distribution(each)) for each in json.loads(components)]
+    tail = ndtr(np.linspace(-7, 0, 700))
+    ends = [end(tail, **given) for _, family, given in parts for end in (family.ppf, family.isf)]
+    x = np.unique(ends)
+    x = np.union1d(x, np.linspace(x[0], x[-1], 1000))
+    below = np.sum([w * family.cdf(x, **given) for w, family, given in parts], axis=0)
+    above = np.sum([w * family.sf(x, **given) for w, family, given in parts], axis=0)
+    scores, places = np.unique(np.where(below < above, ndtri(below), -ndtri(above)), True)
+    finite = np.isfinite(scores)
+    scores, x = scores[finite], x[places[finite]]
+    curve = PchipInterpolator(scores, x)
+    return lambda z: np.asarray(curve(np.clip(z, scores[0], scores[-1])))
+
+
+def _series_truth(components: _Components, resolution: Any = None, **_: Any) -> dict[str, float]:
+    truth = {}
+    if [(each["distribution"], each.get("loc", 0)) for each in components] == [
+        ("weibull_min", 0)
+    ] * 2:
+        shapes, scales = ([each.get(key, 1) for each in components] for key in ("c", "scale"))
+        truth = _weibull_truth(shapes, scales, components[0]["weight"])
+    # Rounding leaves out the lowest values, and the fit's quantiles are those of the rest.
+    tenth = np.array([NormalDist().inv_cdf(0.1)])
+    return (
+        truth if resolution else truth | {"b10": _quantiles(json.dumps(components))(tenth).item()}
+    )
+
+
+def _prepare_series(components: _Components, **given: Any) -> None:
+    series(1, np.random.default_rng(0), components, **given)
+
+
+@_with(check=_check_series, truth=_series_truth, density=_mixture_density, prepare=_prepare_series)
+def series(
+    n: int,
+    rng: np.random.Generator,
+    components: _Components,
+    process: str = "gaussian",
+    memory: float = 0.0,
+    daily: float = 0.0,
+    yearly: float = 0.0,
+    resolution: float | None = None,
+    gaps: float = 0.0,
+) -> _Floats:
+    """Draw `n` hours of a dependent series, whose values come from `mixture`'s distribution.
+
+    The `process` is "gaussian" (AR(1), with φ = `memory`), "vector", "volatile", "lulls", "storms"
+    or "long". `daily` and `yearly` are the amplitudes of cycles, in standard deviations of its
+    normal scores. NaN marks a value that rounds to zero, and the share `gaps` of the hours.
+    """
+    check_dependence(process, memory, daily, yearly, gaps)
+    scores = normal_scores(n, rng, process, memory, daily, yearly)
+    sample = _quantiles(json.dumps(components))(scores)
+    if resolution is not None:
+        sample = np.rint(sample / resolution) * resolution
+        sample[sample == 0] = np.nan
+    if gaps:
+        sample[outages(n, rng, gaps)] = np.nan
+    return sample

@@ -37,7 +37,6 @@ Part = str | Term
 _BY_HAND = {
     "calm_below": "remove the values below {0} and pass truncated_at={0}",
     "missing": "remove the values of {0}",
-    "thin": "test x[::{0}]",
 }
 
 
@@ -82,12 +81,20 @@ class Caution(Message, str):
     """Whether it casts doubt on the p-value."""
     breach: str
     """The assumption that the sample breaks, if any, in words that complete "because of"."""
+    proof: str
+    """What puts the cause beyond doubt, if anything does. Its mend may then be applied unasked."""
 
     def __new__(
-        cls, *parts: Part, kind: str = "", undermines: bool = True, breach: str = ""
+        cls,
+        *parts: Part,
+        kind: str = "",
+        undermines: bool = True,
+        breach: str = "",
+        proof: str = "",
     ) -> Self:
         self = super().__new__(cls, _worded(parts, _in_python))
         self.parts, self.kind, self.undermines, self.breach = parts, kind, undermines, breach
+        self.proof = proof
         return self
 
     @property

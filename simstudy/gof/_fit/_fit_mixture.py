@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from numpy.typing import ArrayLike
 
-from simstudy.gof._basics import as_vector
+from simstudy.gof._basics import InputError, Option, as_vector
 from simstudy.gof._fit._record import MixtureFit, describe
 from simstudy.gof._fitting import (
     estimate,
@@ -18,6 +18,7 @@ from simstudy.gof._sample import (
     lives_of,
     observe_selection,
 )
+from simstudy.gof._serial import Memory
 
 if TYPE_CHECKING:
     from scipy.stats import CensoredData
@@ -35,6 +36,7 @@ def fit_mixture(
     families: Sequence[str] = TWO_WEIBULLS,
     resolution: float | None = None,
     truncated_at: float | None = None,
+    serial: bool = False,
 ) -> MixtureFit:
     """Fit a mixture by maximum likelihood, and return the highest regular maximum.
 
@@ -49,12 +51,15 @@ def fit_mixture(
         families: One or two of "weibull", "lognormal" and "gamma"; or "normal" once or twice.
         resolution: The step to which the values were rounded. Each then stands for its interval.
         truncated_at: The value below which nothing could be observed.
+        serial: Allow for dependence, in the standard errors and intervals. `x` is then in time
+            order, and NaN marks a gap.
 
     Raises:
         SampleError: The sample has values that the families cannot produce, or too few.
     """
     life = censored, upper, counts, entry
-    return fit_selection(selection_of(x, life, families, resolution, truncated_at), families)
+    selection = selection_of(x, life, families, resolution, truncated_at, serial)
+    return fit_selection(selection, families)
 
 
 def selection_of(
@@ -63,13 +68,20 @@ def selection_of(
     families: Sequence[str],
     resolution: float | None,
     truncated_at: float | None,
+    serial: bool,
 ) -> Selection:
     """A caller's whole sample; `life` is censored, upper, counts and entry."""
+    if serial not in (False, True):
+        raise InputError(Option("serial"), f" must be true or false; got {serial!r}")
     if (lives := lives_of(x, *life)) is None:
-        return Selection.whole(as_vector(cast("ArrayLike", x), "x"), resolution, truncated_at)
-    return Selection.of_lives(lives, model_of(families).logarithmic, resolution, truncated_at)
+        make = Selection.of_series if serial else Selection.whole
+        return make(as_vector(cast("ArrayLike", x), "x"), resolution, truncated_at)
+    selection = Selection.of_lives(lives, model_of(families).logarithmic, resolution, truncated_at)
+    selection.serial = serial
+    return selection
 
 
 def fit_selection(selection: Selection, families: Sequence[str]) -> MixtureFit:
     model = model_of(families)
-    return describe(estimate(observe_selection(selection, model.logarithmic), model))
+    fitted = estimate(observe_selection(selection, model.logarithmic), model)
+    return describe(fitted, Memory.of(fitted, selection))

@@ -27,6 +27,7 @@ from simstudy.gof._sample import (
     empirical,
     lives_of,
 )
+from simstudy.gof._serial import Memory
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,14 @@ class MixtureFit:
     coincident: bool
     _estimate: Estimate = field(repr=False, compare=False)
     _order: tuple[int, ...] = field(repr=False, compare=False)
+    _memory: Memory | None = field(repr=False, compare=False)
+
+    @property
+    def effective_n(self) -> float:
+        """How many independent values a `serial` sample is worth; `n` for any other."""
+        if self._memory is not None:
+            return self._memory.effective_n
+        return float(self.n) if self._estimate.observations.sized else math.nan
 
     @property
     def _mixture(self) -> Mixture:
@@ -72,9 +81,10 @@ class MixtureFit:
 
     @property
     def standard_errors(self) -> dict[str, float]:
-        """From the observed information; NaN unless the fit is a regular maximum."""
+        """From the observed information, in a sandwich if `serial`; NaN off a regular maximum."""
         names = list(self.parameters)
-        if self._estimate.ending not in (INTERIOR, NEVER_FAILS) or not self.determined:
+        regular = self._estimate.ending in (INTERIOR, NEVER_FAILS)
+        if not (regular and self.determined and self._estimate.observations.sized):
             return dict.fromkeys(names, math.nan)
         free = [i for i in range(self._parameter_count) if i // 2 != self._mixture.absent]
         jacobian = jacobian_of(self._mixture, self._order)[:, free]
@@ -82,7 +92,11 @@ class MixtureFit:
         with np.errstate(all="ignore"):
             unit = np.abs(jacobian).max(axis=1, keepdims=True)
             solved = np.linalg.solve(information, (jacobian / unit).T)
-            errors = unit[:, 0] * np.sqrt(np.sum(jacobian / unit * solved.T, axis=1))
+            if self._memory is None:
+                variances = np.sum(jacobian / unit * solved.T, axis=1)
+            else:
+                variances = np.mean((solved.T @ self._memory.score_swings()[free]) ** 2, axis=1)
+            errors = unit[:, 0] * np.sqrt(variances)
         return dict(zip(names, errors.tolist(), strict=True))
 
     @property
@@ -150,24 +164,27 @@ class MixtureFit:
         return chances.T.reshape(*points.shape, len(self._order))
 
     def quantile_interval(self, q: float, confidence: float = 0.95) -> tuple[float, float]:
-        """The likelihood-ratio interval of `ppf(q)`, which holds where the components overlap."""
+        """The interval of `ppf(q)`, which holds where the components overlap.
+
+        It is the likelihood ratio's, or if `serial`, that of the share below the quantile.
+        """
         _check_share("q", q)
         _check_share("confidence", confidence)
-        if not self.converged:
+        if not (self.converged and self._estimate.observations.sized):
             return math.nan, math.nan
-        ends = self._estimate.profile().quantile(q, confidence)
+        ends = (self._memory or self._estimate.profile()).quantile(q, confidence)
         lower, upper = self._mixture.axis.to_x(np.maximum(ends, self._mixture.axis.floor)).tolist()
         return lower, upper
 
     def sf_interval(self, x: float, confidence: float = 0.95) -> tuple[float, float]:
-        """The likelihood-ratio interval of `sf(x)`."""
+        """The interval of `sf(x)`, of the same kind as `quantile_interval`."""
         check_number("x", x)
         _check_share("confidence", confidence)
         if (y := self._mixture.axis.to_y(np.array([x], float)).item()) <= self._mixture.axis.floor:
             return 1.0, 1.0
-        if not self.converged:
+        if not (self.converged and self._estimate.observations.sized):
             return math.nan, math.nan
-        logits = np.array(self._estimate.profile().share(y, confidence))
+        logits = np.array((self._memory or self._estimate.profile()).share(y, confidence))
         upper, lower = expit(-logits).tolist()
         return lower, upper
 
@@ -189,6 +206,8 @@ class MixtureFit:
     def __str__(self) -> str:
         errors = self.standard_errors
         units = f"units, {self.censored:,} of them censored" if self.censored else "values"
+        if self._memory is not None:
+            units += f" in time order, worth about {float(f'{self.effective_n:.2g}'):,.0f}"
         lines = [f"Maximum likelihood fit of {self._mixture.model.label} to {self.n:,} {units}"]
         for name, value in self.parameters.items():
             error = f"(s.e. {errors[name]:.3g})" if math.isfinite(errors[name]) else ""
@@ -221,7 +240,7 @@ def _check_share(name: str, value: float) -> None:
         raise InputError(Option(name), f" must lie between 0 and 1, as 0.1 does; got {value!r}")
 
 
-def describe(fitted: Estimate) -> MixtureFit:
+def describe(fitted: Estimate, memory: Memory | None) -> MixtureFit:
     """Restate an estimate in the caller's units and the customary parameters."""
     mixture = fitted.mixture
     model, axis, data = mixture.model, mixture.axis, fitted.observations.data
@@ -242,10 +261,11 @@ def describe(fitted: Estimate) -> MixtureFit:
         shapes=tuple(shaped[k][0] for k in order),
         scales=tuple(shaped[k][1] for k in order),
         weight=mixture.weights[order[0]],
-        loglik=loglik,
+        loglik=loglik if fitted.observations.sized else math.nan,
         converged=fitted.ending != UNFINISHED,
         on_bound=fitted.ending == ON_BOUND,
         coincident=fitted.ending == COINCIDENT,
         _estimate=fitted,
         _order=order,
+        _memory=memory,
     )

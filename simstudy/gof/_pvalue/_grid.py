@@ -142,6 +142,14 @@ class RoundingEdges:
         return grid_eigenvalues(s, s, 1 - s, self.widths, psi, information, form)
 
 
+def fine_grid(fitted: Estimate) -> tuple[Floats, Floats]:
+    """Up to 319 values of y at which the sample's EDF is exact, and F at each."""
+    if fitted.mixture.axis.resolution is None:
+        return fitted.mixture.quantile(_PROBABILITIES), _PROBABILITIES
+    edges = RoundingEdges.of(fitted)
+    return edges.fine, edges.fine_s
+
+
 @entry_point(VECTOR, MATRIX, need=GRIDS)
 def _information(s: Floats, psi: Floats) -> Floats:
     """Fisher's information in the counts between edges, from F and its gradient at them."""

@@ -39,11 +39,20 @@ class Options:
     negative_eigenvalues: str = "drop"
 
     def check(
-        self, families: Sequence[str], resolution: float | None, truncated_at: float | None
+        self,
+        families: Sequence[str],
+        resolution: float | None,
+        truncated_at: float | None,
+        serial: bool,
     ) -> None:
         check_choice("statistic", self.statistic, STATISTICS)
         check_choice("method", self.method, METHODS)
         check_choice("negative_eigenvalues", self.negative_eigenvalues, ("drop", "keep"))
+        if serial and self.method != "auto":
+            raise InputError(
+                *(Option("method", self.method), " is for independent values; leave out it or "),
+                Option("serial"),
+            )
         if self.resamples is not None:
             check_count("resamples", self.resamples, 1, _MOST_RESAMPLES)
         if self.grid_size is not None:
@@ -124,12 +133,14 @@ class Options:
 def why_untested(fitted: Estimate) -> str:
     if not isinstance(fitted.observations, Lifetimes):
         return ""
+    if not fitted.observations.sized:
+        return "the table gives shares, and not how many values they come from"
     return obstacle(fitted.observations, 3 * len(fitted.mixture.weights) - 1)
 
 
 def better_method(method: str, statistic: str, fitted: Estimate) -> str | None:
     """One that is known to hold for this fit; None if `method` is."""
-    if method in ("bootstrap", "none") or (method == "calibrated" and fitted.n <= MOST):
+    if method in ("bootstrap", "serial", "none") or (method == "calibrated" and fitted.n <= MOST):
         return None
     if _limit_holds(fitted):
         return None

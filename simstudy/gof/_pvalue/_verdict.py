@@ -56,6 +56,8 @@ def verdict(
     statistic, method = STATISTICS[options.statistic], options.method_for(fitted)
     ratio = fitted.likelihood_ratio if len(fitted.mixture.model.names) == 2 else math.nan
     ratio_pvalue = _without_resampling(fitted)
+    if method == "none" and not fitted.observations.sized:
+        return Verdict(math.nan, math.nan, method, np.empty(0), 0, 0.0, math.nan, math.nan)
     if method == "none":
         value = statistic_of(fitted, statistic)
         return Verdict(value, math.nan, method, np.empty(0), 0, 0.0, ratio, ratio_pvalue)

@@ -1,4 +1,4 @@
-"""Serial dependence at any of the first lags, and the thinning that removes it."""
+"""Serial dependence at any of the first lags."""
 
 import math
 from collections.abc import Iterator
@@ -11,13 +11,17 @@ from simstudy.gof._numerics import READ_ONLY, entry_point, helper, lean, use_wid
 _LAGS = 24
 _HARMLESS = 0.1
 _FEWEST_PAIRS = 15
-_FEWEST_KEPT = 30
+# In standard errors of a correlation: chance gives this in under one sample in 10,000.
+_BEYOND_DOUBT = 5.0
+_MOST_SORTED_RUNS = 30
 # These many scores stay in the first-level cache for all their lags.
 _BLOCK = 2048
 _SORTED = -1
 
 
-def dependence(series: Floats, ordered: Floats, thin: int) -> Iterator[Caution]:
+def dependence(
+    series: Floats, ordered: Floats, thin: int, *, mendable: bool = True
+) -> Iterator[Caution]:
     """`series` is as it was recorded, with NaN in its gaps; `ordered` is a sorted sample of it."""
     if thin > 1 and _dependent_lag(series, ordered) == _SORTED:
         yield Caution(
@@ -32,25 +36,28 @@ def dependence(series: Floats, ordered: Floats, thin: int) -> Iterator[Caution]:
         note = "The values are sorted, so serial dependence could not be checked."
         yield Caution(note, kind="sorted", undermines=False)
     elif lag > 0:
-        parts = _describe(series, ordered, thin, lag)
-        yield Caution(*parts, kind="dependence", breach="serial dependence")
+        yield _dependent(series[::thin], lag, mendable)
 
 
-def _describe(series: Floats, ordered: Floats, thin: int, lag: int) -> Iterator[Part]:
-    correlation = _autocorrelation(series[::thin], lag)
-    yield (
+def _dependent(series: Floats, lag: int, mendable: bool) -> Caution:
+    correlation, pairs = _autocorrelation(series, lag)
+    seen = (
         f"{'Successive values' if lag == 1 else f'Values {lag} rows apart'} are dependent "
-        f"(lag-{lag} autocorrelation {correlation:.2f}), but the test assumes independence"
-        f"{', so the p-value is too small' if correlation > 0 else ''}. "
+        f"(lag-{lag} autocorrelation {correlation:.2f})"
     )
+    parts: list[Part] = [
+        f"{seen}, but the test assumes independence",
+        ", so the p-value is too small. " if correlation > 0 else ". ",
+    ]
     if lag > 1:
-        # Thinning could keep one of the series alone, and pass that off as a verdict on all.
-        yield f"If {lag} sites or sensors take turns in the rows, test each by itself."
-    elif (step := _thinning(series, ordered, above=thin)) is None:
-        yield "No thinning removes that and leaves enough values; is there a trend or grouping?"
-    else:
-        kept = np.count_nonzero(~np.isnan(series[::step]))
-        yield from (f"To keep one row in {step} (about {kept:,} values), ", Mend("thin", step), ".")
+        parts.append(f"If {lag} sites or sensors take turns in the rows, test each by itself. ")
+    if not mendable:
+        parts.append("Is there a trend or grouping?")
+        return Caution(*parts, kind="dependence", breach="serial dependence")
+    parts += ["To allow for the dependence, ", Mend("serial", True), "."]
+    sure = abs(correlation) * math.sqrt(pairs) > _BEYOND_DOUBT
+    proof = f"{seen}, and the test allows for that." if sure else ""
+    return Caution(*parts, kind="dependence", breach="serial dependence", proof=proof)
 
 
 @lean
@@ -100,7 +107,7 @@ def _dependent_lag(series: Floats, ordered: Floats) -> int:
     scores: Floats = np.zeros(size + _LAGS, np.float32)
     present, rises, falls = _score(series, ordered, scores)
     # A few sorted runs count as sorted, since tables of lifetimes often are so.
-    if rises + falls and min(rises, falls) <= 0.15 * (rises + falls):
+    if rises + falls and min(rises, falls) <= min(0.15 * (rises + falls), _MOST_SORTED_RUNS):
         return _SORTED
     strengths = _lagged_products(scores, size)
     if not strengths[0]:
@@ -125,30 +132,12 @@ def _dependent_lag(series: Floats, ordered: Floats) -> int:
     return 0
 
 
-def _centred(series: Floats) -> Floats:
-    """Less the mean, in units in which no square overflows."""
-    scaled: Floats = series / np.nanmax(np.abs(series))
-    return scaled - np.nanmean(scaled)
-
-
-def _autocorrelation(series: Floats, lag: int) -> float:
-    centred = _centred(np.clip(series, *np.nanquantile(series, [0.01, 0.99], method="nearest")))
-    return float(
-        np.clip(np.nanmean(centred[:-lag] * centred[lag:]) / np.nanmean(centred**2), -1, 1)
-    )
-
-
-def _thinning(series: Floats, ordered: Floats, above: int) -> int | None:
-    """The smallest step at which the whole series, and the rows kept, show no dependence."""
-    present = ~np.isnan(series)
-    centred = np.where(present, _centred(series), 0.0)
-    covariance = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * centred.size)) ** 2)
-    steps = np.arange(above + 1, present.sum() // _FEWEST_KEPT + 1)
-    # A step that shares a factor with 24 would keep the same few hours of every day.
-    steps = steps[(steps < 6) | (np.gcd(steps, 24) == 1)]
-    correlation = np.abs(covariance[steps] / covariance[0])
-    # Seasons can hold the correlation up at every lag; then the kept rows alone decide.
-    for step in [*steps[correlation < _HARMLESS][:200], *steps[correlation < 0.3][:2000]]:
-        if not _dependent_lag(series[::step].copy(), ordered):
-            return int(step)
-    return None
+def _autocorrelation(series: Floats, lag: int) -> tuple[float, int]:
+    """With the extremes clipped; and the number of pairs that it rests on."""
+    clipped = np.clip(series, *np.nanquantile(series, [0.01, 0.99], method="nearest"))
+    # In these units no square overflows.
+    scaled = clipped / np.nanmax(np.abs(clipped))
+    centred = scaled - np.nanmean(scaled)
+    products = centred[:-lag] * centred[lag:]
+    correlation = float(np.clip(np.nanmean(products) / np.nanmean(centred**2), -1, 1))
+    return correlation, int(np.count_nonzero(~np.isnan(products)))

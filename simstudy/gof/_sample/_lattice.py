@@ -27,9 +27,9 @@ class Lattice:
     offset: float
 
     @classmethod
-    def through(cls, values: Floats, step: float) -> "Lattice":
+    def through(cls, values: Floats, step: float, counts: Floats | float = 1.0) -> "Lattice":
         """Take the multiples of `step`, unless the values sit between them, as mid-points do."""
-        phase = float(np.angle(np.exp(2j * np.pi * values / step).sum())) / (2 * np.pi)
+        phase = float(np.angle((counts * np.exp(2j * np.pi * values / step)).sum())) / (2 * np.pi)
         return cls(step, 0.0 if abs(phase) < 0.1 else round(phase % 1, 6) * step)
 
     def index(self, values: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +90,8 @@ class Observations:
     axis: Axis
     data: Data
     distinct: int
+    sized: bool = field(default=True, kw_only=True)
+    """False if the counts are only in proportion to the true ones."""
 
 
 def check_recording(resolution: float | None, truncated_at: float | None) -> None:

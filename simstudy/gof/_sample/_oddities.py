@@ -11,6 +11,7 @@ from simstudy.gof._sample._tally import Tally
 
 _CODE = re.compile(r"-?(9{2,}0?(\.9+)?|[678]999|8888|3276[78]|65535)")
 _NEIGHBOURS = 12
+_SURE_FLOOR = 20
 _LOG_3, _LOG_1_3 = math.log(3), math.log(1.3)
 
 
@@ -89,6 +90,8 @@ def find_pile_ups(tally: Tally) -> list[float]:
         return []
     shifts = np.delete(np.arange(2 * _NEIGHBOURS + 1), _NEIGHBOURS)
     rival = padded[peaks[:, None] + shifts].max(axis=1)
+    # A density that rises from the least value soon outgrows a floor's pile.
+    rival[peaks == 0] = counts[1:4].max()
     piled = peaks[counts[peaks] >= np.maximum(3 * rival, rival + 4 * np.sqrt(rival))]
     piled = piled[np.argsort(-counts[piled], kind="stable")]
     # Many spikes are a coarser rounding of part of the data, which the check of ties reports.
@@ -103,11 +106,13 @@ def pile_up(value: float, tally: Tally, *, positive: bool) -> Caution:
     count = tally.count(value)
     size = f"{counted(count, 'value')} ({count / n:.1%})"
     if positive and counts[levels < value].sum() <= 0.02 * count:
+        proof = f"{size} pile up at {value:.10g}, as calms do at an anemometer's floor."
         return Caution(
             f"{size} pile up at the minimum, {value:.10g}. If that is the instrument's floor, ",
             *(Mend("calm_below", _just_above(value, levels)), ", to fit the mixture above it."),
             kind="floor",
             breach="a pile-up at the minimum",
+            proof=proof if count >= _SURE_FLOOR else "",
         )
     if value == levels[-1] and not _is_code(value):
         return Caution(
@@ -150,10 +155,14 @@ def gap_above_zero(tally: Tally, zeros: int) -> Iterator[Caution]:
     # Without a floor, a density that rises like x² would put a seventh as many values behind.
     if floor > 1.75 * step and ahead >= 30 and behind < ahead / 20:
         lowest = float(levels[0]) if behind < zeros / 20 and levels[0] > 0.9 * floor else floor
-        yield Caution(
+        seen = (
             f"There are {zeros:,} zeros but hardly any values between 0 and {lowest:g}, so lower "
-            "values seem to have been recorded as 0. To fit the mixture above that, ",
+            "values seem to have been recorded as 0."
+        )
+        yield Caution(
+            f"{seen} To fit the mixture above that, ",
             *(Mend("calm_below", lowest), "."),
             kind="floor",
             breach="a gap above zero",
+            proof=seen if zeros >= _SURE_FLOOR else "",
         )

@@ -1,10 +1,11 @@
 """Every check of a sample that needs no fit. On clean values they cost a few passes in all."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from simstudy.gof._basics import Caution, counted
+from simstudy.gof._basics import Caution, InputError, Option, counted
 from simstudy.gof._sample._copies import copies
 from simstudy.gof._sample._dependence import dependence
 from simstudy.gof._sample._life import Lifetimes, Lives, observe_lives
@@ -32,10 +33,19 @@ _FEW_FAILURES = 25
 
 def observe_selection(selection: Selection, logarithmic: bool) -> Observations:
     """Prepare the selected values for the fit."""
-    recording = logarithmic, selection.resolution, selection.truncated_at
     if selection.lives is None:
-        return observe(selection.values, *recording)
-    return observe_lives(selection.lives, *recording)
+        return observe(selection.values, logarithmic, selection.resolution, selection.truncated_at)
+    return _observe_lives(selection, selection.lives, logarithmic)
+
+
+def _observe_lives(selection: Selection, lives: Lives, logarithmic: bool) -> Lifetimes:
+    if selection.serial:
+        raise InputError(
+            Option("serial"),
+            " is for single values in time order, not censored, counted or classed; leave it out",
+        )
+    sample = observe_lives(lives, logarithmic, selection.resolution, selection.truncated_at)
+    return sample if selection.sized else replace(sample, sized=False)
 
 
 def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[Caution]]:
@@ -44,9 +54,7 @@ def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[
     Each check looks past what the earlier ones found, so that their remedies work together.
     """
     if selection.lives is not None:
-        sample = observe_lives(
-            selection.lives, logarithmic, selection.resolution, selection.truncated_at
-        )
+        sample = _observe_lives(selection, selection.lives, logarithmic)
         return sample, [*_about_lives(selection, selection.lives, sample), *selection.notes]
     resolution, series = selection.resolution, np.ascontiguousarray(selection.series)
     ordered = sorted_sample(selection.values, positive=logarithmic)
@@ -64,8 +72,9 @@ def screen(selection: Selection, logarithmic: bool) -> tuple[Observations, list[
     found += lumps
     if resolution is not None:
         found += [*(() if lumps else heaps(observations)), *intervals(observations)]
-    uncoded = np.where(np.isin(series, far), np.nan, series) if far else series
-    found += dependence(uncoded, ordered, selection.thin)
+    if not selection.serial:
+        uncoded = np.where(np.isin(series, far), np.nan, series) if far else series
+        found += dependence(uncoded, ordered, selection.thin)
     if kept.repeats or selection.thin > 1:
         found += copies(series, kept)
     if selection.zeros:
@@ -92,7 +101,8 @@ def _about_lives(selection: Selection, lives: Lives, sample: Lifetimes) -> Itera
         yield from tied_failures(tally, selection.resolution)
         if _SMALL_SAMPLE <= tally.n == ordered.size and selection.thin == 1:
             series = np.where(np.isin(selection.series, ordered), selection.series, np.nan)
-            yield from (doubt for doubt in dependence(series, ordered, 1) if doubt.undermines)
+            doubts = dependence(series, ordered, 1, mendable=False)
+            yield from (doubt for doubt in doubts if doubt.undermines)
     if sample.data.n < _SMALL_SAMPLE or sample.data.failures < _FEW_FAILURES:
         yield _weak(counted(int(sample.data.failures), "failure"))
 

@@ -46,10 +46,23 @@ class Selection:
     notes: tuple[Caution, ...] = ()
     lives: Lives | None = None
     """What is tested, unless it is a plain sample. The arrays then hold a time for each row."""
+    serial: bool = False
+    """Whether to allow for dependence between values that are near in the series."""
+    sized: bool = True
+    """False for a table of shares, whose counts are only in proportion to the true ones."""
+    calm_means: tuple[float, float] = (0.0, 0.0)
+    """Of the values that were left out as zeros or calms, and of their cubes."""
 
     @classmethod
     def whole(cls, x: Floats, resolution: float | None, truncated_at: float | None) -> "Selection":
         return cls(x, x, x, x, resolution, truncated_at)
+
+    @classmethod
+    def of_series(
+        cls, x: Floats, resolution: float | None, truncated_at: float | None
+    ) -> "Selection":
+        values = x[~gaps] if (gaps := np.isnan(x)).any() else x
+        return cls(x, values, values, values, resolution, truncated_at, serial=True)
 
     @classmethod
     def of_lives(
@@ -75,6 +88,8 @@ def select(
     resolution: float | None = None,
     thin: int = 1,
     lives: Lives | None = None,
+    serial: bool = False,
+    sized: bool = True,
 ) -> Selection:
     """Thin, leave out calms and allow for rounding.
 
@@ -94,10 +109,11 @@ def select(
     unused = False if lives is None else lives.upper == math.inf
     modelled = present & ((series > 0) | unused if positive else True)
     if cut is not None:
-        modelled &= series >= cut
+        modelled &= np.where(exact, series >= cut, series > cut)
     units = np.ones(series.size, np.int8) if lives is None else lives.counts
     calms, kept = int(units[chosen & ~modelled].sum()), series[chosen & modelled]
     share = calms / max(int(units[chosen].sum()), 1)
+    calm_means = _means(series, lives, chosen & ~modelled) if calms else (0.0, 0.0)
     strays = _strays(series[chosen & modelled & exact], lattice)
     lives = lives and lives.take(chosen & modelled)
     if lives is not None and lives.is_plain:
@@ -119,9 +135,21 @@ def select(
         zeros=int((present & ~modelled).sum()) if calm_below is None else 0,
         calm_share=share,
         left_out={reason: count for reason, count in left_out.items() if count},
-        notes=(*_calms(calms, share, threshold), *strays),
+        notes=(*_calms(calms if sized else None, share, threshold), *strays),
         lives=lives and lives.with_exact(values),
+        serial=serial,
+        sized=sized,
+        calm_means=calm_means,
     )
+
+
+def _means(series: Floats, lives: Lives | None, rows: NDArray[np.bool_]) -> tuple[float, float]:
+    values, counts = series[rows], None if lives is None else lives.counts[rows]
+    if lives is not None:
+        values = (values + np.maximum(lives.lower[rows], 0.0)) / 2
+    with np.errstate(over="ignore"):
+        mean, cube = np.average((values, values**3), axis=1, weights=counts).tolist()
+    return mean, cube
 
 
 def _times(lives: Lives, positive: bool) -> tuple[Floats, NDArray[np.bool_]]:
@@ -216,9 +244,11 @@ def _snap(values: Floats, lattice: Lattice, positive: bool) -> Floats:
     return np.where(nearest > 0, nearest, np.minimum(values, lattice.step / 8))
 
 
-def _calms(calms: int, share: float, cut: float | None) -> Iterator[Caution]:
-    if calms:
-        what = counted(calms, "zero") if cut is None else f"{counted(calms, 'value')} below {cut:g}"
+def _calms(calms: int | None, share: float, cut: float | None) -> Iterator[Caution]:
+    if share:
+        noun = "zero" if cut is None else "value"
+        what = f"the {noun}s" if calms is None else counted(calms, noun)
+        what += "" if cut is None else f" below {cut:g}"
         percent = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
         note = f"Left out {what} ({percent} of the values). The fit describes the rest only."
         yield Caution(note, kind="calms", undermines=False)

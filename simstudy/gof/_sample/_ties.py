@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from simstudy.gof._basics import FEWEST_DISTINCT, Caution, Mend, Option, number
-from simstudy.gof._sample._lattice import fills, step_of
+from simstudy.gof._sample._lattice import Lattice, fills, step_of
 from simstudy.gof._sample._observations import Observations
 from simstudy.gof._sample._tally import Tally
 
 # The mean of W² is near 0.025 when a fitted mixture is true.
 _HARMLESS = 0.001
+# A step is beyond doubt if no greater share of the values lies off it.
+_FEW_STRAYS = 0.02
 
 
 def _inflation(tally: Tally) -> float:
@@ -51,7 +53,13 @@ def _unexplained_ties(tally: Tally, effect: str) -> Caution:
         advice = f"{seen}. {effect}. If they were rounded, give the step as "
         return Caution(advice, Option("resolution"), ".", kind="ties", breach="ties")
     advice = f"{seen}, in steps of {number(step)}. {effect}: "
-    return Caution(advice, Mend("resolution", step), ".", kind="ties", breach="rounding")
+    lattice = Lattice.through(tally.levels, step, tally.counts)
+    # Rounding would have turned a value near 0 into 0.
+    off = lattice.strays(tally.levels) | (lattice.nearest(tally.levels) == 0) & (tally.levels != 0)
+    sure = tally.counts @ off <= _FEW_STRAYS * tally.n
+    proof = f"The values go in steps of {number(step)}." if sure else ""
+    mend = Mend("resolution", step)
+    return Caution(advice, mend, ".", kind="ties", breach="rounding", proof=proof)
 
 
 def heaps(observations: Observations) -> Iterator[Caution]:

@@ -168,15 +168,21 @@ def test_a_signed_model_keeps_zeros_and_negative_values():
 
 
 @pytest.mark.parametrize("persistence", [0.5, 0.95])
-def test_dependence_is_measured_and_the_thinning_removes_it(persistence):
+def test_dependence_is_measured_and_the_remedy_is_the_serial_test(persistence):
     noise = np.random.default_rng(4).normal(size=20_000) * np.sqrt(1 - persistence**2)
     values = 7 * np.sqrt(-np.log(ndtr(lfilter([1], [1, -persistence], noise))))
     (caution,) = cautions(values)
     shown = float(caution.split("autocorrelation ")[1][:4])
     assert shown == pytest.approx(np.corrcoef(values[1:], values[:-1])[0, 1], abs=0.01)
-    thin = caution.mends[0].value
-    assert persistence**thin < 0.15
-    assert remedies(values, thin=thin) == {}
+    assert (caution.remedy, bool(caution.proof)) == ({"serial": True}, True)
+    assert remedies(values, serial=True) == {}
+
+
+def test_a_series_that_mostly_falls_is_dependent_and_not_sorted():
+    gusts = np.random.default_rng(4).exponential(size=5000) ** 3
+    values = lfilter([1], [1, -0.98], gusts * (gusts > 20)) + 1
+    assert np.mean(np.diff(values) > 0) < 0.1
+    assert remedies(values)["serial dependence"] == {"serial": True}
 
 
 @pytest.mark.parametrize("sites", [2, 3, 12, 24])
@@ -184,7 +190,7 @@ def test_sites_that_take_turns_show_at_their_own_lag(sites):
     noise = np.random.default_rng(5).normal(size=(3000 // sites, sites)) * np.sqrt(1 - 0.8**2)
     values = 7 * np.sqrt(-np.log(ndtr(lfilter([1], [1, -0.8], noise, axis=0)))).ravel()
     (caution,) = cautions(values)
-    assert (caution.kind, caution.mends) == ("dependence", [])
+    assert (caution.kind, caution.remedy) == ("dependence", {"serial": True})
     assert f"lag-{sites} autocorrelation" in caution
 
 
