@@ -2,13 +2,14 @@
 
 from simstudy.datafile._errors import DataFileError, flag, printable
 from simstudy.datafile._read import read_column
-from simstudy.datafile._records import Column, Finding, Roles
+from simstudy.datafile._records import Column, Finding, Grouping, Roles
 from simstudy.datafile._table import read_table
 
 __all__ = [
     "Column",
     "DataFileError",
     "Finding",
+    "Grouping",
     "Roles",
     "flag",
     "printable",

@@ -9,8 +9,18 @@ from functools import partial
 
 import numpy as np
 
+from simstudy.datafile import _words as words
 from simstudy.datafile._columns import Body, Layout, find_layout, read_body, report_skipped_lines
 from simstudy.datafile._errors import DataFileError, counted, flag, number, quoted
+from simstudy.datafile._formats import (
+    WIND_SPEED,
+    as_weather,
+    read_classes,
+    read_wasp,
+    unwrapped,
+    with_ranges,
+)
+from simstudy.datafile._groups import alternating_column, group_rows, grouping_column
 from simstudy.datafile._life import (
     MARKED,
     Plan,
@@ -39,6 +49,12 @@ from simstudy.datafile._rows import (
 
 _LONGEST_PREAMBLE = 30
 _NO_ROLES = Roles()
+_WEATHER = Finding(
+    "the choice of column",
+    "In an EnergyPlus weather file, field 22 is the wind speed.",
+    undermines=False,
+    applied=("--column wind_speed",),
+)
 
 
 def read_column(
@@ -54,21 +70,38 @@ def read_column(
     """Read `column` from the file at `source`, or from standard input if that is "-"."""
     narrow = list if roles.as_given else failure_sheets
     grid = open_grid(source, column, sheet, header, decimal, narrow)
+    chosen: tuple[Finding, ...] = ()
+    if roles.wrapped:
+        grid = unwrapped(grid)
+    elif header is None and (climate := read_wasp(grid, roles)):
+        return climate
+    elif header is None and (weather := as_weather(grid)):
+        grid = weather
+        if column is None and not roles.as_given:
+            column, chosen = WIND_SPEED, (_WEATHER,)
+    ranged = with_ranges(grid) or grid
+    layout = find_layout(ranged, header)
+    if table := read_classes(ranged, layout, column, decimal, roles):
+        return table
+    layout = layout if ranged is grid else find_layout(grid, header)
     read = partial(_read_table, header=header, decimal=decimal, missing=missing)
-    found, plan = read(grid, column, roles)
+    found, plan = read(grid, layout, column, roles)
     for name in plan.words.get("suspensions", ()):
         other = grid.other_sheets[name]()
-        alike = find_layout(other, header).names == plan.layout.names
-        own = replace(roles, suspensions=None) if alike else Roles(as_given=roles.as_given)
+        its_layout = find_layout(other, header)
+        alike = its_layout.names == layout.names
+        bare = Roles(by=roles.by, as_given=roles.as_given)
+        own = replace(roles, suspensions=None) if alike else bare
         try:
-            found = joined(found, read(other, column if alike else None, own)[0])
+            found = joined(found, read(other, its_layout, column if alike else None, own)[0])
         except DataFileError as error:
             raise DataFileError(f"in sheet {quoted(name)}, {error}") from None
-    return found
+    return replace(found, findings=(*chosen, *found.findings))
 
 
 def _read_table(
     grid: Grid,
+    layout: Layout,
     column: str | None,
     roles: Roles,
     *,
@@ -76,11 +109,13 @@ def _read_table(
     decimal: Decimal | None,
     missing: Sequence[str],
 ) -> tuple[Column, Plan]:
-    layout = find_layout(grid, header)
     plan = Plan.given(grid, layout, roles)
+    groups = [] if (by := grouping_column(layout, roles)) is None else [by]
+    plan.ignored = plan.ignored.union(groups)
     index = plan_times(plan, grid, column)
     short = [plan.columns[role] for role in ("upper", "suspensions") if role in plan.columns]
-    body = read_body(grid, layout, index, worth_reading(plan), [*short, index] if short else ())
+    beside = [*worth_reading(plan), *groups]
+    body = read_body(grid, layout, index, beside, [*short, index] if short else ())
     cells = [tidy(cell) for cell in body.cells]
     bare, marks = _without_marks(cells, missing)
     options = "--column" if decimal is None else "--column and --decimal"
@@ -106,6 +141,7 @@ def _read_table(
         _refuse_late_header(texts[0], body, layout)
     findings = (
         *report_skipped_lines(layout),
+        *_report_first_zero(cells, layout, header),
         *body.findings,
         *_report_texts(texts, cells, body.lines),
         *_report_dates_and_counters(values, steps_are_usual=plan.is_life),
@@ -114,6 +150,12 @@ def _read_table(
     places = np.array(body.lines, dtype=np.int64)
     found = Column(
         layout.names[index], index + 1, grid.sheet, values, places, dict(+left_out), findings
+    )
+    found = replace(
+        found,
+        wind=roles.wind or words.names_a_wind_speed(found.name),
+        grouping=None if by is None else group_rows(layout, by, body.beside[by], roles),
+        alternating=alternating_column(layout, plan.free),
     )
     if plan.is_life:
         numbers = partial(_numbers, decimal=decimal, missing=missing)
@@ -208,6 +250,15 @@ def _report_texts(
     else:
         message += " Mend them in the file, or name each with --missing."
     yield Finding("text among the numbers", message, remedy=remedy)
+
+
+def _report_first_zero(
+    cells: Sequence[Cell], layout: Layout, header: int | None
+) -> Iterator[Finding]:
+    """It is as often a calm as the name that pandas gives a column that has none."""
+    if header is None and not layout.above and len(layout.kinds) == 1 and cells[0] == "0":
+        message = "The 0 on the first line was taken for a value. If it is a name, pass --header 1."
+        yield Finding("a first value of 0", message, undermines=False)
 
 
 def _report_dates_and_counters(values: Floats, *, steps_are_usual: bool) -> Iterator[Finding]:

@@ -11,8 +11,8 @@ from scipy import stats
 from simstudy import gof_test
 from simstudy.cli import main
 from simstudy.cli._gof._arguments import parse
-from simstudy.cli._gof._outcome import examine
-from simstudy.cli._gof._plot import draw
+from simstudy.cli._gof._examining import examine
+from simstudy.cli._gof._figure import draw
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "wind.csv"
@@ -146,17 +146,18 @@ def test_the_suggested_options_work_when_pasted(result, write):
     speeds = np.where(knots < 3, 0, knots * 0.514444).round(1)
     speeds[100:130], speeds[[500, 900]] = 99, [2.3, 4.4]
     path = write(speeds)
-    raw = result(path)
+    raw = result(path, "--as-given")
     assert not raw["reliable"]
     assert raw["conclusion"].startswith("No conclusion can be drawn")
     assert sum("distinct" in warning for warning in raw["warnings"]) == 1
     options = shlex.split(raw["suggested_options"])
-    assert dict(zip(options[::2], options[1::2], strict=True)) == {
-        "--missing": "99",
-        "--resolution": "0.5144",
-        "--thin": "3",
-        "--calm-below": "1.5",
-    }
+    assert sorted(re.split(" (?=--)", raw["suggested_options"])) == [
+        "--calm-below 1.5",
+        "--missing 99",
+        "--resolution 0.5144",
+        "--serial",
+    ]
+    assert result(path)["suggested_options"] == "--missing 99"
     mended = result(path, *options)
     assert (mended["reliable"], mended["suggested_options"]) == (True, "")
     assert mended["truncated_at"] == pytest.approx(2.5 * 0.5144)
@@ -192,7 +193,7 @@ def smoothed(values, lag):
 )
 def test_the_command_and_the_function_give_the_same_cautions(write, values, options, kind):
     flags = [f"--{name}={value}" for name, value in options.items()]
-    outcome = examine(parse([str(write(values)), "--method=expected", *flags]))
+    outcome, _ = examine(parse([str(write(values)), "--method=expected", "--as-given", *flags]))
     direct = gof_test(values, method="expected", **options)
     kinds = [caution.kind for caution in direct.cautions]
     assert [caution.kind for caution in outcome.test.cautions] == kinds
@@ -207,7 +208,7 @@ def test_cautions_speak_of_lines_and_flags(result, write):
 
 
 def test_mild_ties_come_with_their_step(result, write):
-    assert result(write(winds(120).round(1)))["suggested_options"] == "--resolution 0.1"
+    assert result(write(winds(120).round(1)))["applied"] == ["--resolution 0.1"]
 
 
 @pytest.mark.parametrize(
@@ -259,22 +260,25 @@ def test_a_plot_is_written_whatever_the_column_is_called(result, write, tmp_path
 def test_the_plot_of_rounded_values_has_bins_of_whole_steps(write):
     path = write(np.round(2 * winds(2000)) / 2)
     options = parse([str(path), "--resolution", "0.5", "--calm-below", "1", *QUICK])
-    density, _, deviation = draw(examine(options)).axes
+    density, _, deviation = draw(*examine(options)).axes
     heights, edges, _ = density.patches[0].get_data()
     assert np.allclose(edges % 0.5, 0.25)
     assert heights @ np.diff(edges) == pytest.approx(1)
-    total, first, second = (line.get_ydata() for line in density.lines)
+    total, _, first, second = (line.get_ydata() for line in density.lines)
     assert np.allclose(total, first + second)
     # Half of Kolmogorov's 1% point. A shift by half a step would give twice as much.
     assert np.abs(deviation.lines[1].get_ydata()).max() < 1.63 / np.sqrt(2000) / 2
 
 
 def test_a_million_rows(write):
-    outcome = examine(parse([str(write(winds(1_000_000)))]))
+    outcome, _ = examine(parse([str(write(winds(1_000_000)))]))
     assert outcome.sample.values.size == 1_000_000
     assert outcome.test.fit.shapes == pytest.approx([2, 4.5], rel=0.01)
     assert outcome.reliable
-    assert max(len(line.get_xdata()) for axes in draw(outcome).axes for line in axes.lines) < 5000
+    assert (
+        max(len(line.get_xdata()) for axes in draw(outcome, None).axes for line in axes.lines)
+        < 5000
+    )
 
 
 def test_calms_that_were_deleted_get_a_threshold_that_works(result, write):

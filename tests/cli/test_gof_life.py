@@ -10,8 +10,8 @@ import pytest
 from simstudy import fit_mixture
 from simstudy.cli import main
 from simstudy.cli._gof._arguments import parse
-from simstudy.cli._gof._outcome import examine
-from simstudy.cli._gof._plot import draw
+from simstudy.cli._gof._examining import examine
+from simstudy.cli._gof._figure import draw
 
 ROOT = Path(__file__).parents[2]
 CASES = Path(__file__).parent / "life"
@@ -180,7 +180,7 @@ def test_no_failure_at_all(rewrite, capsys):
 
 
 def test_the_plot_has_the_estimate_and_a_band_around_the_fit():
-    _, paper, _ = draw(examine(parse([str(CASES / "censored_yes_no.csv"), *QUICK]))).axes
+    _, paper, _ = draw(*examine(parse([str(CASES / "censored_yes_no.csv"), *QUICK]))).axes
     points, fitted, _ = paper.lines
     assert (points.get_label(), points.get_xdata().size) == (
         "Kaplan–Meier estimate",

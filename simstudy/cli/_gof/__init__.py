@@ -10,17 +10,17 @@ def main(argv: list[str]) -> int:
     options = parse(argv)
 
     # Imported late, so that --help and mistakes in the options are answered at once.
+    from simstudy.cli._gof._examining import examine
     from simstudy.cli._gof._json import as_json
-    from simstudy.cli._gof._outcome import examine
     from simstudy.cli._gof._text import as_text
 
-    outcome = examine(options)
+    outcome, groups = examine(options)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A column's name may have letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
-    print(as_json(outcome) if options.json else as_text(outcome))
+    print(as_json(outcome, groups) if options.json else as_text(outcome, groups))
     if options.plot is not None:
-        from simstudy.cli._gof._plot import save_plot
+        from simstudy.cli._gof._figure import save_plot
 
-        save_plot(outcome, options.plot)
+        save_plot(outcome, groups, options.plot)
     return 0

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from simstudy.cli._errors import UsageError
 
+IN_METRES_A_SECOND = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 
 
@@ -26,12 +27,15 @@ def parse(argv: list[str]) -> argparse.Namespace:
         allow_abbrev=False,
     )
     parser.add_argument(
-        "file", metavar="FILE", help="CSV or other text, xlsx or Parquet; - for standard input"
+        "file",
+        metavar="FILE",
+        help="CSV or other text, xlsx, Parquet, EPW or WAsP .tab; - for standard input",
     )
-    for add_group in (_add_reading, _add_life, _add_sample, _add_test, _add_output):
+    for add_group in (_add_reading, _add_life, _add_sample, _add_wind, _add_test, _add_output):
         add_group(parser)
     options = parser.parse_args(_attach_negative_codes(argv))
     _check_together(options)
+    options.wind |= options.unit is not None or options.direction is not None
     return options
 
 
@@ -60,6 +64,19 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="a number or word that marks a missing value; repeat it for several",
+    )
+    add("--wrapped", action="store_true", help="the file is one list, written over several lines")
+    add(
+        "--classes",
+        choices=("middles", "lower", "upper", "ranges"),
+        help="the file is a frequency table, and its column holds the classes' middles, their "
+        "lower or upper edges, or ranges such as 3-4",
+    )
+    add(
+        "--sample-size",
+        metavar="N",
+        type=_whole(10, 10**9),
+        help="how many values a table of shares comes from; without it there is no p-value",
     )
     add(
         "--ignore",
@@ -103,7 +120,9 @@ def _add_life(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_sample(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("calms, rounding and dependence").add_argument
+    add = parser.add_argument_group(
+        "calms, rounding and dependence (chosen from the file where beyond doubt)"
+    ).add_argument
     add(
         "--calm-below",
         metavar="X",
@@ -111,7 +130,26 @@ def _add_sample(parser: argparse.ArgumentParser) -> None:
         help="leave out values below X, and fit the mixture truncated there",
     )
     add("--resolution", metavar="STEP", type=_positive, help="the values are rounded to this step")
+    add("--serial", action="store_true", help="the rows are in time order; allow for dependence")
     add("--thin", metavar="K", type=_whole(1), default=1, help="keep one row in K")
+
+
+def _add_wind(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("wind and groups")
+    add, either = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add("--wind", action="store_true", help="the values are wind speeds: give the power density")
+    add(
+        "--unit",
+        choices=tuple(IN_METRES_A_SECOND),
+        help="of the wind speeds (default: as the column's name says, or m/s)",
+    )
+    either(
+        "--by",
+        metavar="COLUMN",
+        help="also test each of this column's groups; or each month, season or year of a date",
+    )
+    either("--direction", metavar="COLUMN", help="also test each sector of this column's degrees")
+    add("--sectors", metavar="N", type=_whole(2, 72), help="for --direction (default: 12)")
 
 
 def _add_test(parser: argparse.ArgumentParser) -> None:
@@ -176,6 +214,8 @@ def _check_together(options: argparse.Namespace) -> None:
         )
     if options.status is not None and options.suspensions is not None:
         raise UsageError("give --status or --suspensions: each says which units had not failed.")
+    if options.sectors is not None and options.direction is None:
+        raise UsageError("--sectors needs --direction COLUMN.")
     plot = options.plot
     if plot and plot.exists() and Path(options.file).exists() and plot.samefile(options.file):
         raise UsageError("--plot would overwrite the data. Name another file.")

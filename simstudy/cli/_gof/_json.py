@@ -8,16 +8,50 @@ from typing import Any
 
 from simstudy import gof
 from simstudy.cli._gof._answers import Answers
+from simstudy.cli._gof._groups import Groups
+from simstudy.cli._gof._misfit import Misfit
 from simstudy.cli._gof._outcome import Outcome
 
 
-def as_json(outcome: Outcome) -> str:
+def as_json(outcome: Outcome, groups: Groups | None) -> str:
+    fields = _fields(outcome)
+    fields |= {"by": groups and groups.title, "groups": _groups(groups, fields) if groups else []}
+    return json.dumps(_without_nan(fields), indent=2, allow_nan=False)
+
+
+def _groups(groups: Groups, whole: dict[str, Any]) -> list[dict[str, Any]]:
+    """One that has no fit has the same keys as the others, with nothing in most."""
+    unfitted = dict.fromkeys(whole) | {key: whole[key] for key in ("file", "sheet", "column")}
+    unfitted |= {"applied": [], "reliable": False, "suggested_options": ""}
+    return [
+        {"group": each.label, "share": each.share, "adjusted_pvalue": adjusted}
+        | (
+            _fields(each.outcome)
+            if each.outcome
+            else unfitted | {"n": each.n, "warnings": [each.refusal], "conclusion": each.refusal}
+        )
+        for each, adjusted in zip(groups.members, groups.adjusted_pvalues, strict=True)
+    ]
+
+
+def _misfit(misfit: Misfit) -> dict[str, Any]:
+    def figures(summary: gof.Summary) -> dict[str, float]:
+        wind = {"power_density": misfit.power_density(summary)} if misfit.unit else {}
+        return summary._asdict() | wind
+
+    parts = {"data": misfit.data, "fit": misfit.fit, "single": misfit.single}
+    return {"unit": misfit.unit} | {name: each and figures(each) for name, each in parts.items()}
+
+
+def _fields(outcome: Outcome) -> dict[str, Any]:
     test, sample, column, alone = outcome.test, outcome.sample, outcome.column, outcome.alone
-    fields = {
+    return {
         "file": outcome.source,
         "sheet": column.sheet,
         "column": column.name or None,
-        "n": sample.n,
+        "n": outcome.n,
+        "serial": sample.serial,
+        "effective_n": test.fit.effective_n,
         "censored": test.fit.censored,
         "applied": outcome.applied,
         "left_out": outcome.left_out,
@@ -27,6 +61,7 @@ def as_json(outcome: Outcome) -> str:
         **_fit(test.fit),
         **_answers(outcome.answers),
         "single": None if outcome.single is None else _fit(outcome.single),
+        "misfit": outcome.misfit and _misfit(outcome.misfit),
         "statistic_name": outcome.statistic_name,
         **_test(test),
         "lr": test.lr,
@@ -40,7 +75,6 @@ def as_json(outcome: Outcome) -> str:
         "suggested_options": outcome.remedies,
         "conclusion": outcome.conclusion,
     }
-    return json.dumps(_without_nan(fields), indent=2, allow_nan=False)
 
 
 def _test(test: gof.GofResult) -> dict[str, Any]:

@@ -1,24 +1,19 @@
-"""Read the file, run the test, and say what follows from it."""
+"""The result for one sample, and what follows from it."""
 
 from __future__ import annotations
 
-import argparse
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from simstudy import gof
-from simstudy.cli._errors import UsageError
 from simstudy.cli._gof._answers import Answers
-from simstudy.cli._gof._wording import as_finding, worded
+from simstudy.cli._gof._misfit import Misfit
+from simstudy.cli._gof._wording import as_finding
 from simstudy.datafile import (
     Column,
-    DataFileError,
     Finding,
-    Roles,
     printable,
-    read_column,
 )
 
 LEVEL = 0.05
@@ -40,16 +35,23 @@ class Outcome:
     alone: gof.GofResult | None  # the test of one component, if the second is not needed
     answers: Answers
     answers_alone: Answers | None
-    of_neighbours: tuple[gof.Caution, ...]
+    misfit: Misfit | None
+    remarks: tuple[Finding, ...]  # beside the file's and the test's own
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Those that undermine the p-value come first."""
-        cautions = (
-            as_finding(caution, self.column)
-            for caution in (*self.of_neighbours, *self.test.cautions)
-        )
-        return sorted([*self.column.findings, *cautions], key=lambda found: not found.undermines)
+        cautions = (as_finding(caution, self.column) for caution in self.test.cautions)
+        findings = [*self.column.findings, *self.remarks, *cautions]
+        return sorted(findings, key=lambda found: not found.undermines)
+
+    @property
+    def n(self) -> int | None:
+        return self.sample.n if self.sample.sized else None
+
+    @property
+    def is_life(self) -> bool:
+        return self.sample.lives is not None and not self.column.classes
 
     @property
     def left_out(self) -> dict[str, int]:
@@ -73,11 +75,11 @@ class Outcome:
         model, p = describe(self.test.fit.families), format_pvalue(self.test.pvalue)
         topics = list(dict.fromkeys(f.topic for f in self.findings if f.undermines and f.topic))
         if topics and math.isnan(self.test.pvalue):
-            return f"No conclusion can be drawn about {model}, because of {_joined(topics)}."
+            return f"No conclusion can be drawn about {model}, because of {joined(topics)}."
         if topics:
             return (
                 f"No conclusion can be drawn about {model}: the p-value ({p}) cannot be trusted "
-                f"because of {_joined(topics)}."
+                f"because of {joined(topics)}."
             )
         return " ".join(filter(None, [self._on_the_model(model, p), self._on_one_component()]))
 
@@ -91,6 +93,9 @@ class Outcome:
             verdict = "rejects" if self.alone.pvalue <= LEVEL else "does not reject"
             return f"The test {verdict} {model} (p-value {p})."
         no_need = f"(likelihood-ratio p-value {format_pvalue(self.test.lr_pvalue)})"
+        if self.alone.pvalue <= LEVEL < self.test.pvalue and self.sample.serial:
+            # The likelihood ratio is the more cautious of the two under dependence.
+            return f"The test rejects {model} (p-value {p})."
         if self.alone.pvalue <= LEVEL:
             return (
                 f"A second component does not help {no_need}, but the test rejects {model} "
@@ -102,6 +107,8 @@ class Outcome:
         )
 
     def _on_the_model(self, model: str, p: str) -> str:
+        if not self.sample.sized:
+            return f"The table gives a fit of {model}, but no test without --sample-size."
         if math.isnan(self.test.pvalue):
             cannot = "test" if self.test.fit.determined else "determine or test"
             return f"These data cannot {cannot} {model}: see the warnings."
@@ -116,76 +123,8 @@ class Outcome:
             return f"The data are consistent with {model}: the p-value is {p}, above 0.05."
         large = self.sample.n - self.test.fit.censored >= _LARGE_SAMPLE
         proviso = ", though with so many values even a slight misfit is detected" if large else ""
-        return f"The test rejects {model} at the 5% level: the p-value is {p}{proviso}."
-
-
-def examine(options: argparse.Namespace) -> Outcome:
-    source = "standard input" if options.file == "-" else options.file
-    try:
-        column = read_column(
-            options.file,
-            column=options.column,
-            sheet=options.sheet,
-            header=options.header,
-            decimal=options.decimal,
-            missing=options.missing,
-            roles=_roles(options),
-        )
-    except DataFileError as error:
-        raise UsageError(f"{printable(source, 200)}: {error}") from None
-    sample = None
-    try:
-        sample = gof.select(
-            column.values,
-            positive=not is_signed(options.families),
-            calm_below=options.calm_below,
-            resolution=options.resolution,
-            thin=options.thin,
-            lives=column.life and gof.lives_of(column.values, None, *column.life),
-        )
-        test, single, alone = _test(sample, options)
-        life = column.life is not None
-        answers = Answers.of(test.fit, options, life=life)
-        answers_alone = None if alone is None else Answers.of(alone.fit, options, life=life)
-    except gof.SampleError as error:
-        raise UsageError(f"{printable(source, 200)}: {_refusal(error, column, sample)}") from None
-    except gof.InputError as error:
-        raise UsageError(worded(error, column)) from None
-    doubts = (
-        doubt for each in column.neighbours for doubt in gof.hidden_status(column.values, *each)
-    )
-    found = test, single, alone, answers, answers_alone, tuple(doubts)
-    return Outcome(source, column, sample, options.statistic, options.seed, *found)
-
-
-def _roles(options: argparse.Namespace) -> Roles:
-    given: dict[str, Any] = {role.name: getattr(options, role.name) for role in fields(Roles)}
-    given |= {name: tuple(value) for name, value in given.items() if isinstance(value, list)}
-    return Roles(**given)
-
-
-def _test(
-    sample: gof.Selection, options: argparse.Namespace
-) -> tuple[gof.GofResult, gof.MixtureFit | None, gof.GofResult | None]:
-    how = gof.Options(options.statistic, options.method, options.resamples)
-    test = gof.examine(sample, options.families, how, options.seed)
-    alone = None
-    if test.lr_pvalue > LEVEL or (len(options.families) == 2 and not test.fit.determined):
-        alone = gof.examine(sample, options.families[:1], how, options.seed)
-    simplest = ("normal" if is_signed(options.families) else "weibull",)
-    if options.families == simplest:
-        return test, None, alone
-    return test, gof.fit_selection(sample, simplest), alone
-
-
-def _refusal(error: gof.SampleError, column: Column, sample: gof.Selection | None) -> str:
-    message = f"{worded(error, column)}."
-    if sample is None:
-        return message
-    if sample.resolution is not None and error.option != "resolution":
-        message += f" That is in steps of --resolution {sample.resolution:g}."
-    left_out = {**column.left_out, **sample.left_out}
-    return f"{message} Rows left out: {by_reason(left_out)}." if left_out else message
+        size = "" if self.misfit is None else f" {self.misfit.in_a_sentence}"
+        return f"The test rejects {model} at the 5% level: the p-value is {p}{proviso}.{size}"
 
 
 def is_signed(families: tuple[str, ...]) -> bool:
@@ -214,5 +153,5 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.4g}" if abs(pvalue - LEVEL) < 0.005 else f"{pvalue:#.2g}"
 
 
-def _joined(items: list[str]) -> str:
+def joined(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -25,6 +25,6 @@ def _word(column: Column, term: gof.Term) -> str:
 
 def _as_flag(option: str, value: float | str | tuple[str, ...] | None) -> str:
     name = _FLAGS.get(option, option).replace("_", "-")
-    if value is None:
+    if value is None or value is True:
         return "--status" if name == "censored" else f"--{name}"
     return flag(name, ",".join(value) if isinstance(value, tuple) else value)

@@ -8,6 +8,7 @@ from simstudy.datafile._errors import DataFileError, counted, listed, printable,
 from simstudy.datafile._rows import Kind, as_text, tidy
 
 _MOST_LISTED = 80
+_OR_WRAPPED = "\nIf they are one list, written over several lines, pass --wrapped."
 
 
 def choose_column(layout: Layout, wanted: str | None, taken: Collection[int] = ()) -> int:
@@ -23,9 +24,10 @@ def choose_column(layout: Layout, wanted: str | None, taken: Collection[int] = (
             "no column holds numbers, other than dates and times. Each value must stand alone in "
             "its field, with no unit. If only the first rows are empty, pass --column."
         )
+    filled = sum(kind is not Kind.MISSING for kind in layout.kinds)
     raise DataFileError(
         f"there are {len(numeric)} numeric columns. Pass --column with the name or number of one:"
-        f"{_menu(layout, numeric)}"
+        f"{_menu(layout, numeric)}{_OR_WRAPPED * (not layout.headers and len(numeric) == filled)}"
     )
 
 

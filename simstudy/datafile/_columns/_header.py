@@ -33,6 +33,8 @@ def refuse_numeric_title(
     if has_header or len(body) < 10:
         return
     first = body[0]
+    if len(kinds) == 1 and as_text(first) == "0":
+        return  # a calm, or a name that does no more harm than one
     columns = [i for i, kind in enumerate(kinds[: len(first)]) if kind is Kind.NUMBER]
     odd = [_is_odd_one_out(first[i], [row[i] for row in body[1:] if len(row) > i]) for i in columns]
     lone_cell = len(kinds) > 2 and sum(not is_blank([cell]) for cell in first) == 1

@@ -3,7 +3,7 @@
 from simstudy.datafile._life._assemble import Rows, assemble, joined
 from simstudy.datafile._life._neighbours import judge_neighbours, worth_reading
 from simstudy.datafile._life._plan import MARKED, Plan
-from simstudy.datafile._life._times import failure_sheets, plan_times
+from simstudy.datafile._life._times import failure_sheets, first_cells, plan_times, rough_numbers
 
 __all__ = [
     "MARKED",
@@ -11,8 +11,10 @@ __all__ = [
     "Rows",
     "assemble",
     "failure_sheets",
+    "first_cells",
     "joined",
     "judge_neighbours",
     "plan_times",
+    "rough_numbers",
     "worth_reading",
 ]

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from simstudy.datafile import _words as words
 from simstudy.datafile._errors import DataFileError, counted, flag, listed, quoted
-from simstudy.datafile._life import _words as words
 from simstudy.datafile._life._plan import NEGATIVE, Plan
 from simstudy.datafile._life._status import BLANK, INFINITE, Levels, key_of
-from simstudy.datafile._records import Column, Finding, Floats, Life
+from simstudy.datafile._records import Column, Finding, Floats, Grouping, Life
 from simstudy.datafile._rows import Cell, cell_text
 
 
@@ -163,9 +163,18 @@ def joined(failures: Column, running: Column) -> Column:
         left_out=dict(Counter(failures.left_out) + Counter(running.left_out)),
         findings=(*failures.findings, *running.findings),
         neighbours=(),
+        grouping=_joined_groups(failures.grouping, running.grouping),
         life=Life(
             np.concatenate([lives[0].upper, np.full(running.values.size, np.inf)]),
             stacked([life.counts for life in lives], 1.0),
             stacked([life.entry for life in lives], 0.0),
         ),
     )
+
+
+def _joined_groups(first: Grouping | None, second: Grouping | None) -> Grouping | None:
+    if first is None or second is None:
+        return None
+    labels = tuple(dict.fromkeys(first.labels + second.labels))
+    places = np.array([*map(labels.index, second.labels), -1])
+    return first._replace(labels=labels, codes=np.append(first.codes, places[second.codes]))

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from simstudy.datafile import _words as words
 from simstudy.datafile._errors import DataFileError, flag, listed, quoted
-from simstudy.datafile._life import _words as words
 from simstudy.datafile._life._plan import MARKED, Certainty, Plan, Reading
 from simstudy.datafile._life._status import (
     BLANK,
@@ -109,7 +109,7 @@ def _emptiness(plan: Plan, index: int) -> Finding:
 
 def _is_windy(plan: Plan) -> bool:
     """A logger's status and count are about the logger."""
-    return words.WIND_NAME.occur_in(plan.layout.names[plan.columns["column"]])
+    return plan.wind or words.WIND_NAME.occur_in(plan.layout.names[plan.columns["column"]])
 
 
 def _is_narrow(plan: Plan) -> bool:

@@ -36,6 +36,7 @@ class Reading:
 class Plan:
     layout: Layout
     as_given: bool
+    wind: bool
     columns: dict[str, int] = field(default_factory=dict)  # by role; "column" is the values'
     words: dict[str, Sequence[str]] = field(default_factory=dict)
     ignored: frozenset[int] = frozenset()
@@ -44,7 +45,7 @@ class Plan:
 
     @classmethod
     def given(cls, grid: Grid, layout: Layout, roles: Roles) -> "Plan":
-        plan = cls(layout, roles.as_given)
+        plan = cls(layout, roles.as_given, roles.wind)
         plan.words = {"failed": roles.failed, "censored": roles.censored}
         sheets = {name.casefold(): name for name in grid.other_sheets}
         for role in _COLUMN_ROLES:

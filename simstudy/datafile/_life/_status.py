@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simstudy.datafile._life import _words as words
+from simstudy.datafile import _words as words
 from simstudy.datafile._life._plan import Certainty
 from simstudy.datafile._rows import Cell, Kind, cell_text, kind_of
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from simstudy.datafile import _words as words
 from simstudy.datafile._columns import Layout, choose_column, measured_columns
 from simstudy.datafile._errors import flag, quoted
-from simstudy.datafile._life import _words as words
 from simstudy.datafile._life._plan import Certainty, Plan, Reading
 from simstudy.datafile._life._status import BLANK, INFINITE, is_status_name, key_of, meaning_of
 from simstudy.datafile._rows import Cell, Grid, Kind, cell_text, kind_of_value, to_float
@@ -30,7 +30,7 @@ def plan_times(plan: Plan, grid: Grid, wanted: str | None) -> int:
         plan.assign("column", choose_column(layout, wanted))
     numeric = [i for i in plan.free if _is_numeric(layout, i)]
     candidates = layout.names if wanted is None else [layout.names[plan.columns["column"]]]
-    if not any(map(words.WIND_NAME.occur_in, candidates)):
+    if not (plan.wind or any(map(words.WIND_NAME.occur_in, candidates))):
         if pair := None if plan.has("upper", "entry") else _pair_of_ends(plan, numeric):
             plan.consider(pair)
         spoken_for = pair or plan.has("suspensions", "status", "upper")

@@ -22,7 +22,7 @@ _BAND_POINTS = 40
 
 def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: str) -> None:
     """The points (x, below), the fits, and for life data the main fit's band."""
-    fit, life = outcome.test.fit, outcome.sample.lives is not None
+    fit, life = outcome.test.fit, outcome.is_life
     signed = is_signed(fit.families)
     spaced = np.linspace if signed else np.geomspace
 
@@ -36,7 +36,7 @@ def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: st
     grid = spaced(ends[0], ends[1], 400)
     draw_models(axes, outcome, lambda each: (grid, ordinate(each.cdf(grid))))
     heights = y[np.isfinite(y)]
-    if life or any(outcome.answers):
+    if life or (any(outcome.answers) and outcome.sample.sized):
         some = spaced(ends[0], ends[1], _BAND_POINTS)
         band = ordinate(1 - np.clip([fit.sf_interval(age) for age in some], 1e-12, 1 - 1e-12))
         axes.fill_between(some, *band.T, color=BLUE, alpha=0.18, linewidth=0, label="95% band")

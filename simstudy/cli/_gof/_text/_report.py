@@ -1,13 +1,12 @@
-"""The result as plain text."""
+"""The sections of the text, in order."""
 
 from __future__ import annotations
 
 import math
-import re
-import textwrap
 
 from simstudy import gof
 from simstudy.cli._gof._answers import Answers
+from simstudy.cli._gof._groups import Groups
 from simstudy.cli._gof._outcome import (
     Outcome,
     by_reason,
@@ -15,9 +14,10 @@ from simstudy.cli._gof._outcome import (
     family_name,
     format_pvalue,
 )
+from simstudy.cli._gof._text._layout import rounded, table, worth, wrap
+from simstudy.cli._gof._text._summaries import group_lines, misfit_lines
 from simstudy.datafile import printable
 
-_WIDTH = 88
 _STATISTICS = {
     "cvm": "Cramér-von Mises W²",
     "ad": "Anderson-Darling A²",
@@ -28,20 +28,23 @@ _METHODS = {
     "calibrated": "large-sample, corrected for this size and fit",
     "expected": "large-sample, from the expected information",
     "paper": "large-sample, from the observed information",
+    "serial": "against the series' own slow swings",
 }
 
 
-def as_text(outcome: Outcome) -> str:
+def as_text(outcome: Outcome, groups: Groups | None) -> str:
     sections = [
         _data(outcome),
         _applied(outcome),
         _estimates(outcome.test.fit),
         _answers(outcome.answers),
         _comparison(outcome),
+        misfit_lines(outcome),
         _test(outcome, outcome.test),
         *_one_component(outcome),
         _warnings(outcome),
-        _wrap(outcome.conclusion),
+        wrap(outcome.conclusion),
+        *([group_lines(outcome, groups), wrap(groups.conclusion)] if groups else []),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
@@ -59,12 +62,18 @@ def _data(outcome: Outcome) -> list[str]:
     sample = outcome.sample
     units = "" if sample.lives is None else " units,"
     values = f"{sample.n:,}{units} from {sample.values.min():g} to {sample.values.max():g}"
+    if outcome.column.classes and (classes := sample.lives) is not None:
+        size = "shares" if outcome.n is None else f"{outcome.n:,}"
+        top = f"to {classes.upper.max():g}" if classes.upper.max() < math.inf else "up"
+        values = f"{size} in classes from {classes.lower.min():g} {top}"
     if sample.resolution is not None:
         values += f", rounded to steps of {sample.resolution:g}"
     if sample.truncated_at is not None:
         values += f", truncated at {sample.truncated_at:g}"
     rows = [["Data", title(outcome)], ["Values", values]]
-    if (lives := sample.lives) is not None:
+    if sample.serial:
+        rows.append(["Worth", f"about {worth(outcome.test.fit.effective_n)} independent values"])
+    if outcome.is_life and (lives := sample.lives) is not None:
         kinds = {
             "failed": lives.lower == lives.upper,
             "found failed": (lives.lower < lives.upper) & (lives.upper < math.inf),
@@ -75,7 +84,7 @@ def _data(outcome: Outcome) -> list[str]:
         rows.append(["Units", "; ".join(f"{n:,.0f} {kind}" for kind, n in counts.items() if n)])
     if outcome.left_out:
         rows.append(["Rows left out", by_reason(outcome.left_out)])
-    return _table(rows)
+    return table(rows)
 
 
 def _applied(outcome: Outcome) -> list[str]:
@@ -84,7 +93,7 @@ def _applied(outcome: Outcome) -> list[str]:
         line
         for found in outcome.findings
         if found.applied
-        for line in _wrap(
+        for line in wrap(
             f"{' '.join(found.applied)}: {'a guess.' if found.undermines else found.message}",
             "  - ",
         )
@@ -97,7 +106,7 @@ def _answers(answers: Answers | None) -> list[str]:
         return []
 
     def age(value: float) -> str:
-        return "beyond the data" if value == math.inf else _rounded(value, 4)
+        return "beyond the data" if value == math.inf else rounded(value, 4)
 
     def share(value: float) -> str:
         # Near 1, it is the share that fails whose digits matter.
@@ -107,10 +116,12 @@ def _answers(answers: Answers | None) -> list[str]:
     for q, value, lower, upper in answers.quantiles:
         name = "median" if q == 0.5 else f"B{100 * q:.9g}"
         limits = f"{age(lower)} to {age(upper)}" if upper < math.inf else f"{age(lower)} or more"
+        limits = "none" if math.isnan(lower) else limits
         rows.append([f"  {name} ({100 * q:.9g}% below)", age(value), limits])
     for x, value, lower, upper in answers.reliabilities:
-        rows.append([f"  reliability at {x:g}", share(value), f"{share(lower)} to {share(upper)}"])
-    return _table(rows)
+        limits = "none" if math.isnan(lower) else f"{share(lower)} to {share(upper)}"
+        rows.append([f"  reliability at {x:g}", share(value), limits])
+    return table(rows)
 
 
 def _estimates(fit: gof.MixtureFit) -> list[str]:
@@ -127,29 +138,28 @@ def _estimates(fit: gof.MixtureFit) -> list[str]:
         for family, suffix in zip(fit.families, suffixes, strict=True)
     ]
     how = "with standard errors" if fit.determined else "which these data do not determine"
-    return [f"Fit of {describe(fit.families)}, {how}", *_table(rows)]
+    return [f"Fit of {describe(fit.families)}, {how}", *table(rows)]
 
 
 def _with_error(value: float, error: float) -> str:
     if not math.isfinite(value):
         return "none" if math.isnan(value) else "infinite"
-    return f"{_rounded(value, 5)} ({_rounded(error, 2) if math.isfinite(error) else 'none'})"
-
-
-def _rounded(value: float, digits: int) -> str:
-    """To so many significant digits, but 120 and not 1.2e+02."""
-    return f"{float(f'{value:.{digits}g}'):.9g}"
+    return f"{rounded(value, 5)} ({rounded(error, 2) if math.isfinite(error) else 'none'})"
 
 
 def _comparison(outcome: Outcome) -> list[str]:
+    if not outcome.sample.sized:
+        return []
     rows = [["Model", "log-likelihood", "AIC", "BIC"]]
     for fit in filter(None, (outcome.test.fit, outcome.single)):
         name = describe(fit.families).removeprefix("a ")
         rows.append([f"  {name}", f"{fit.loglik:.4f}", f"{fit.aic:.2f}", f"{fit.bic:.2f}"])
-    lines, test = _table(rows, numbers=True), outcome.test
+    lines, test = table(rows, numbers=True), outcome.test
     if not math.isnan(test.lr_pvalue):
         p = format_pvalue(test.lr_pvalue)
         lines.append(f"  One component against two: likelihood ratio {test.lr:.2f}, p-value {p}")
+    if outcome.sample.serial:
+        lines.append("  AIC and BIC take the values as independent; the p-values do not.")
     return lines
 
 
@@ -165,14 +175,14 @@ def _one_component(outcome: Outcome) -> list[list[str]]:
 
 def _test(outcome: Outcome, test: gof.GofResult) -> list[str]:
     if math.isnan(test.pvalue):
-        return _table([["p-value", "none: see the warnings"]])
+        return table([["p-value", "none: see the warnings"]])
     pvalue, method = format_pvalue(test.pvalue), _METHODS.get(test.method, "")
     if test.resamples:
         least = test.pvalue * (test.resamples + 1) < 1.5
         error = f"Monte Carlo error {test.pvalue_se:.2g}"
         pvalue += " (the least that these resamples can give)" if least else f" ({error})"
         method = f"{test.resamples:,} resamples, seed {outcome.seed}"
-    return _table(
+    return table(
         [
             ["Statistic", f"{_STATISTICS[outcome.statistic_name]} = {test.statistic:.5g}"],
             ["p-value", pvalue],
@@ -190,30 +200,7 @@ def _warnings(outcome: Outcome) -> list[str]:
             if found.undermines == undermines and (undermines or not found.applied)
         ]
         if messages:
-            lines += [heading, *(line for text in messages for line in _wrap(text, "  - "))]
+            lines += [heading, *(line for text in messages for line in wrap(text, "  - "))]
         if undermines and outcome.remedies:
             lines.append(f"  Where these apply, run again with: {outcome.remedies}")
     return lines
-
-
-def _wrap(text: str, bullet: str = "") -> list[str]:
-    # An option stays on one line with its value, so that it can be copied.
-    glued = re.sub(r"(--[a-z-]+) ", "\\1\0", text)
-    lines = textwrap.wrap(
-        glued,
-        _WIDTH,
-        initial_indent=bullet,
-        subsequent_indent=" " * len(bullet),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [line.replace("\0", " ") for line in lines]
-
-
-def _table(rows: list[list[str]], *, numbers: bool = False) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pad = str.rjust if numbers else str.ljust
-    return [
-        "   ".join([row[0].ljust(widths[0]), *map(pad, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    ]

@@ -1,4 +1,4 @@
-"""The words of life data, in column names and in cells. No list is whole: evidence backs it up."""
+"""The words of life and wind data, in names and cells. No list is whole: evidence backs it up."""
 
 import re
 import unicodedata
@@ -74,6 +74,17 @@ GROUP_NAME = Words(
     r"stress|load|voltage|standort|charge|gruppe",
 )
 WIND_NAME = Words(r"\w*speed|wind\w*|wspd|ws|gusts?|m s|knots|kts|\w*geschwindigkeit|vent|viento")
+_SPEED = Words(r"wind|(wind)?sp(ee)?d|wspd|ws|gusts?|wind(geschwindigkeit|snelheid)|vent|viento")
+_ABOUT_A_SPEED = Words(
+    r"avg|average|mean|max|min|hourly|daily|hub|height|at|horizontal|velocity|vitesse|du|velocidad",
+    r"del?|m|s|ms|mps|kn|kts?|knots|mph|km|h|kmh|kph|bins?|class|from|to|lower|upper|cent(er|re)",
+)
+
+
+def names_a_wind_speed(name: str) -> bool:
+    """True for `Wspd (m/s)` and `speed`, but not for `wind direction` or `rotor speed`."""
+    telling = [word for word in words_of(name) if not _ABOUT_A_SPEED.are(word)]
+    return bool(telling) and all(map(_SPEED.are, telling))
 
 
 def sense_of(text: str) -> bool | None:

@@ -1,0 +1,50 @@
+"""Classes that are written as ranges: 3-4, [3, 4), <1 or 25+."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from simstudy.datafile._rows import Cell, Grid, Numbered, cell_text
+
+FEWEST_CLASSES = 5
+_ROWS_TO_LOOK_AT = 40
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_BETWEEN = re.compile(
+    rf"[\[(]?{_NUMBER} ?(?:[-–—]|to|bis|\.\.|, |;) ?<? ?{_NUMBER}[\])]?(?: ?\D+)?"
+)
+_BELOW = re.compile(rf"[<≤]=? ?{_NUMBER}(?: ?\D+)?")
+_ABOVE = re.compile(rf"[>≥]=? ?{_NUMBER}(?: ?\D+)?|{_NUMBER} ?\+")
+
+
+class Range(float):
+    """To the rest of the reader it is a number: its lower edge."""
+
+    upper: float
+
+
+def with_ranges(grid: Grid) -> Grid | None:
+    """The same rows with a `Range` for each class, if the first column is of classes that touch."""
+    firsts = (row[0] for _, row in islice(grid.rows(), _ROWS_TO_LOOK_AT) if row)
+    ranges = [each for each in map(_as_range, firsts) if isinstance(each, Range)]
+    # Dates such as 2020-01, and classes such as 1-5 and 6-10, do not touch.
+    if len(ranges) < FEWEST_CLASSES or any(not a < a.upper == b for a, b in pairwise(ranges)):
+        return None
+
+    def rows() -> Iterator[Numbered]:
+        for line, row in grid.rows():
+            yield line, [_as_range(row[0]), *row[1:]] if row else row
+
+    return replace(grid, rows=rows)
+
+
+def _as_range(cell: Cell) -> Cell:
+    text = cell_text(cell)
+    found = _BETWEEN.fullmatch(text) or _BELOW.fullmatch(text) or _ABOVE.fullmatch(text)
+    if found is None:
+        return cell
+    ends = [float(end.replace(",", ".")) for end in found.groups() if end]
+    made = Range(0.0 if found.re is _BELOW else ends[0])
+    made.upper = math.inf if found.re is _ABOVE else ends[-1]
+    return made
