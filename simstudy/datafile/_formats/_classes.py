@@ -7,8 +7,8 @@ import numpy as np
 
 from simstudy.datafile import _words as words
 from simstudy.datafile._columns import Layout, find_column, read_body, report_skipped_lines
-from simstudy.datafile._errors import DataFileError, flag, quoted
-from simstudy.datafile._formats._ranges import FEWEST_CLASSES, Range
+from simstudy.datafile._errors import DataFileError, flag, listed, quoted
+from simstudy.datafile._formats._ranges import FEWEST_CLASSES, MOST_COLUMNS, Range
 from simstudy.datafile._formats._shares import as_classes
 from simstudy.datafile._life import first_cells, rough_numbers
 from simstudy.datafile._records import Column, Finding, Floats, Roles
@@ -19,7 +19,6 @@ from simstudy.datafile._rows import (
     Kind,
     cell_text,
     find_decimal,
-    kind_of,
     tidy,
     to_float,
 )
@@ -31,7 +30,7 @@ _SHARE_NAME = words.Words(
 _RECORDS_NAME = words.Words("hours|hrs|stunden|records|occurrences?|observations|samples|n|number")
 _COUNTS_NAME = words.Words("counts?|qty|quantity|anzahl")
 _CLASS_NAME = words.Words("bins?|class|klasse|classe")
-_MOST_COLUMNS = 5
+_BLANKS = ("", "-")
 _MEANINGS = {
     "middles": "the middles of classes",
     "lower": "the lower edges of classes",
@@ -74,7 +73,12 @@ def read_classes(
         lower,
         lines,
         {"header": len(layout.above), **body.left_out} if layout.above else body.left_out,
-        (*report_skipped_lines(layout), *body.findings, *_chosen(layout, found, kind, roles)),
+        (
+            *report_skipped_lines(layout),
+            *body.findings,
+            *_chosen(layout, found, kind, roles),
+            *_report_blanks(body.beside[beside], body.lines),
+        ),
         wind=roles.wind or words.names_a_wind_speed(layout.names[index]),
     )
     are_counts = _are_counts(layout.names[beside], body.beside[beside], weights)
@@ -89,17 +93,21 @@ def _columns(
         return None
     names, ignored = layout.names, {find_column(layout, name, "ignore") for name in roles.ignore}
     free = [i for i in range(len(names)) if i not in ignored and "cum" not in names[i].lower()]
-    index = next(iter(free), 0) if wanted is None else find_column(layout, wanted, "column")
+    ranged = [i for i, cell in enumerate(layout.body[0]) if isinstance(cell, Range)]
+    index = next(iter(ranged), None) if wanted is None else find_column(layout, wanted, "column")
+    others = [i for i in free if i != index]
     if roles.counts is not None:
         beside = find_column(layout, roles.counts, "counts")
     else:
         tiers = (words.COUNT_NAME.occur_in, _RECORDS_NAME.occur_in, _names_shares)
-        named = [i for tier in tiers for i in free if i != index and tier(names[i])]
-        if len(free) == 2 and isinstance(layout.body[0][0], Range):
-            named = free[1:]
-        if not named or len(free) > _MOST_COLUMNS:
+        named = [i for tier in tiers for i in others if tier(names[i])]
+        if len(others) == 1 and index in ranged:
+            named = others
+        if not named or len(free) > MOST_COLUMNS:
             return None
         beside = named[0]
+    if index is None:
+        index = next((i for i in others if i != beside and layout.kinds[i] is Kind.NUMBER), beside)
     if roles.upper is not None:
         return index, beside, find_column(layout, roles.upper, "upper")
     ends = (i for i in free if _holds_upper_edges(layout, index, i))
@@ -156,7 +164,7 @@ def _numbers(
 ) -> Floats:
     bare = [c.rstrip(" %‰") if isinstance(c, str) else c for c in map(tidy, cells)]
     decimal = decimal or find_decimal(bare, lines, (), semicolons=grid.delimiter == ";")
-    numbers = [blank if kind_of(c) is Kind.MISSING else to_float(c, decimal) for c in bare]
+    numbers = [blank if c in _BLANKS else to_float(c, decimal) for c in bare]
     for number, cell, line in zip(numbers, cells, lines, strict=True):
         if not number >= 0:
             raise DataFileError(
@@ -164,6 +172,12 @@ def _numbers(
                 "number of 0 or more. Mend it."
             )
     return np.array(numbers)
+
+
+def _report_blanks(cells: Sequence[Cell], lines: Sequence[int]) -> list[Finding]:
+    blank = [f"{line:,}" for cell, line in zip(cells, lines, strict=True) if tidy(cell) in _BLANKS]
+    message = f"A blank frequency was taken for 0 (line {listed(blank, 5)})."
+    return [Finding("blank frequencies", message, undermines=False)] if blank else []
 
 
 def _edges(values: Floats, kind: str, lines: Sequence[int]) -> tuple[Floats, Floats]:

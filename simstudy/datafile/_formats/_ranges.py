@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from simstudy.datafile._rows import Cell, Grid, Numbered, cell_text
+from simstudy.datafile._rows import Cell, Grid, Numbered, Row, cell_text
 
 FEWEST_CLASSES = 5
+MOST_COLUMNS = 5
 _ROWS_TO_LOOK_AT = 40
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _BETWEEN = re.compile(
@@ -25,18 +26,24 @@ class Range(float):
 
 
 def with_ranges(grid: Grid) -> Grid | None:
-    """The same rows with a `Range` for each class, if the first column is of classes that touch."""
-    firsts = (row[0] for _, row in islice(grid.rows(), _ROWS_TO_LOOK_AT) if row)
-    ranges = [each for each in map(_as_range, firsts) if isinstance(each, Range)]
-    # Dates such as 2020-01, and classes such as 1-5 and 6-10, do not touch.
-    if len(ranges) < FEWEST_CLASSES or any(not a < a.upper == b for a, b in pairwise(ranges)):
+    """The same rows with a `Range` for each class, if a column is of classes that touch."""
+    head = [row for _, row in islice(grid.rows(), _ROWS_TO_LOOK_AT)]
+    index = next((i for i in range(MOST_COLUMNS) if _holds_classes(head, i)), None)
+    if index is None:
         return None
 
     def rows() -> Iterator[Numbered]:
         for line, row in grid.rows():
-            yield line, [_as_range(row[0]), *row[1:]] if row else row
+            yield line, [_as_range(cell) if i == index else cell for i, cell in enumerate(row)]
 
     return replace(grid, rows=rows)
+
+
+def _holds_classes(rows: list[Row], index: int) -> bool:
+    cells = (_as_range(row[index]) for row in rows if index < len(row))
+    ranges = [cell for cell in cells if isinstance(cell, Range)]
+    # Dates such as 2020-01, and classes such as 1-5 and 6-10, do not touch.
+    return len(ranges) >= FEWEST_CLASSES and all(a < a.upper == b for a, b in pairwise(ranges))
 
 
 def _as_range(cell: Cell) -> Cell:

@@ -15,18 +15,23 @@ from simstudy.datafile._records import Column, Finding, Floats, Grouping, Roles
 from simstudy.datafile._rows import Grid, Row, as_text, is_comment, to_float
 
 _LONGEST_HEAD = 12
+_MANY_SECTORS = 8
 
 
 def read_wasp(grid: Grid, roles: Roles) -> Column | None:
     filled = ((line, row) for line, row in grid.rows() if as_text(row))
     rows = list(islice(filled, _LONGEST_HEAD))
     head = [_numbers(row) for _, row in rows]
-    start = next((i for i in range(1, len(head) - 3) if _starts_here(*head[i - 1 : i + 3])), None)
+    start = next(
+        (i for i in range(1, len(head) - 3) if _starts_here(*head[i - 1 : i + 3])),
+        None,
+    )
     if start is None:
         return None
-    (_, factor, offset, *_), sectors = head[start], head[start + 1]
+    count, factor, offset, *_ = head[start]
+    sectors = _shares(*rows[start + 1], int(count))
     body = [(n, row) for n, row in (*rows[start + 2 :], *filled) if not is_comment(row[0])]
-    table = np.array([_class(line, row, sectors.size) for line, row in body])
+    table = np.array([_shares(line, row, sectors.size + 1) for line, row in body])
     lines, edges, within = np.array([n for n, _ in body]), table[:, 0] * factor, table[:, 1:]
     if (falls := np.flatnonzero(np.diff(edges, prepend=0.0) <= 0)).size:
         raise DataFileError(
@@ -62,21 +67,23 @@ def _numbers(row: Row) -> Floats:
 
 
 def _starts_here(site: Floats, settings: Floats, sectors: Floats, first: Floats) -> bool:
-    return (
-        site.size == 3
-        and settings.size in (3, 4)
-        and settings[0] == sectors.size == first.size - 1
+    if site.size != 3 or settings.size not in (3, 4) or not np.isfinite([*site, *settings]).all():
+        return False
+    # Any narrow table with a blank cell may have this shape, but will not add up.
+    adds_up = sectors.size == settings[0] and abs(sectors.sum() - 100) < 2
+    return bool(
+        first.size == settings[0] + 1
         and settings[1] > 0
-        and bool(np.isfinite([*site, *settings]).all() and (sectors >= 0).all())
+        and (adds_up or settings[0] >= _MANY_SECTORS)
     )
 
 
-def _class(line: int, row: Row, sectors: int) -> Floats:
+def _shares(line: int, row: Row, count: int) -> Floats:
     numbers = _numbers(row)
-    if numbers.size != sectors + 1 or not (np.isfinite(numbers) & (numbers >= 0)).all():
+    if numbers.size != count or not (np.isfinite(numbers) & (numbers >= 0)).all():
         raise DataFileError(
-            f"line {line:,} reads {quoted(as_text(row))}, but in this WAsP table each line has a "
-            f"speed and {counted(sectors, 'share')}, none of them negative. Mend it."
+            f"line {line:,} reads {quoted(as_text(row))}, where this WAsP table needs "
+            f"{counted(count, 'number')}, none of them negative. Mend it."
         )
     return numbers
 

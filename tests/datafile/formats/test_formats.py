@@ -58,6 +58,11 @@ def test_wasp_applies_its_factor_offset_and_shares(read, text):
     assert (found.grouping.labels, found.sized) == (("90°", "270°"), False)
 
 
+def test_an_ordinary_table_with_a_blank_is_no_wasp_table(read):
+    text = "id,x,y\n1,5.5,2\n2,1.5,3\n3,2.5,\n4,3.5,1\n5,4.5,1\n6,1.5,2\n"
+    assert read(text, column="x").values.size == 6
+
+
 def test_wasp_with_counts_or_a_given_size(read):
     counted = read(TAB.replace("25.0 75.0", "40 60").replace("500", "1000"))
     assert (counted.sized, counted.life.counts.sum()) == (True, 2500)
@@ -83,6 +88,8 @@ def test_a_damaged_wasp_table(read, old, new, cause):
         ("Wind speed;Frequency (%)", "{lower} to {upper} m/s;{count}", False),
         ("bin,freq", "{lower}-{upper},{count}%", False),
         ("bin,Site A", '"[{lower}, {upper})",{share}', False),
+        ("per cent,wind speed", "{count},{lower}-{upper}", False),
+        ("hours,wind speed", "{count},{middle}", True),
         ("from,to,share", "{lower},{upper},{share}", False),
         ("upper speed\tfrequency", "{upper}\t{share}", False),
         ("speed from,hours,cumulative hours", "{lower},{count},{upper}", True),
@@ -97,6 +104,13 @@ def test_frequency_tables(read, header, row, sized):
     assert (found.classes, found.sized) == (True, sized)
     assert (found.values.tolist(), found.life.upper[-1]) == ([0, 2, 4, 6, 8, 10], 12)
     assert found.life.counts * 103 / found.life.counts.sum() == pytest.approx(COUNTS, rel=1e-5)
+
+
+def test_a_blank_frequency_is_zero_and_an_unknown_one_is_refused(read):
+    text = "speed,share\n0-1,4\n1-2,{}\n2-3,12\n3-5,7\n5-8,3\n"
+    assert "taken for 0 (line 3)" in read(text.format("")).findings[-1].message
+    with pytest.raises(DataFileError, match="line 3 has 'NaN'"):
+        read(text.format("NaN"))
 
 
 def test_open_classes(read):
