@@ -54,6 +54,9 @@ populations:
     procedures: [serial_tenths]
   overlapping_95: {<<: *overlapping, memory: 0.95}
   overlapping_99: {<<: *overlapping, memory: 0.99}
+  # Beyond what the test is known to bear.
+  long_lulls: {<<: *wind, process: lulls, memory: 0.8}
+  longer_memory: {<<: *wind, process: long, memory: 0.8}
   too_short: {<<: *wind, memory: 0.998}
   one_weibull:
     <<: *wind
