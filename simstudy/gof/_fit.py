@@ -142,7 +142,7 @@ def describe(fitted: Estimate) -> MixtureFit:
     parameters = _component_parameters(mixture)
     shaped = [f.shape_and_scale(*pair) for f, pair in zip(model.families, parameters, strict=True)]
     order = tuple(range(len(shaped)))
-    if len(order) == 2 and model.names[0] == model.names[1]:
+    if model.alike:
         keys = [scale for _, scale in shaped] if model.logarithmic else [p[0] for p in parameters]
         order = (1, 0) if keys[1] < keys[0] else order
     loglik = fitted.loglik

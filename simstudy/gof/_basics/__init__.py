@@ -7,7 +7,8 @@ from simstudy.gof._basics._checks import (
     check_count,
     check_distinct,
     check_number,
-    sorted_sample,
+    check_size,
+    check_sorted,
 )
 from simstudy.gof._basics._messages import (
     Caution,
@@ -44,7 +45,8 @@ __all__ = [
     "check_count",
     "check_distinct",
     "check_number",
+    "check_size",
+    "check_sorted",
     "counted",
     "number",
-    "sorted_sample",
 ]

@@ -32,13 +32,15 @@ def as_vector(values: ArrayLike, name: str) -> Floats:
     return array
 
 
-def sorted_sample(values: Floats, *, positive: bool) -> Floats:
-    """Return a sorted copy, or say which values rule it out and how many they are."""
+def check_size(values: Floats) -> None:
     if values.size > MOST_POINTS:
         raise SampleError(
             X, f" has {values.size:,} points; the limit is {MOST_POINTS:,}, so thin it"
         )
-    values = np.sort(values)
+
+
+def check_sorted(values: Floats, *, positive: bool) -> None:
+    """Say which of these sorted values rule the sample out, and how many they are."""
     # NaN sorts last, so the two ends vouch for the whole.
     if values.size and not (values[0] > (0 if positive else -math.inf) and values[-1] < math.inf):
         raise SampleError(X, _describe_bad_values(values, positive))
@@ -46,7 +48,6 @@ def sorted_sample(values: Floats, *, positive: bool) -> Floats:
         raise SampleError(
             "too few points: ", X, f" has {values.size}, and a fit needs {FEWEST_POINTS}"
         )
-    return values
 
 
 def _describe_bad_values(values: Floats, positive: bool) -> str:

@@ -1,12 +1,13 @@
 """The maximum likelihood estimate in the engine's own terms, before it is dressed for callers."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from simstudy.gof._basics import Floats
 from simstudy.gof._fitting._search import search
-from simstudy.gof._model import Mixture, Model
+from simstudy.gof._model import Mixture, Model, loops_with_intervals
 from simstudy.gof._sample import Observations
 
 
@@ -32,7 +33,12 @@ class Estimate:
     @property
     def likelihood_ratio(self) -> float:
         """Twice what the second component adds to the log-likelihood."""
-        return 2 * (self.loglik - self.single_loglik)
+        return 2 * max(self.loglik - self.single_loglik, 0.0)
+
+    @property
+    def passed_over(self) -> float:
+        """Twice what an irregular maximum would have added to the log-likelihood, if anything."""
+        return 2 * max(self.highest_loglik - self.loglik, 0.0)
 
     def observed_information(self) -> Floats:
         """The paper's −H/n."""
@@ -46,5 +52,7 @@ def hessian(slopes: Floats) -> Floats:
 
 
 def estimate(observations: Observations, model: Model) -> Estimate:
-    found = search(*observations.data, model.loops)
+    data = observations.data
+    intervals = data.lower.size or data.floor > -math.inf
+    found = search(*data, loops_with_intervals(model) if intervals else model.loops)
     return Estimate(observations, Mixture(model, observations.axis, found[0]), *found[1:])

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.gof._basics import Floats, Integers
-from simstudy.gof._model._families import BLOCK, ROWS, log_density
-from simstudy.gof._model._intervals import log_probability
+from simstudy.gof._model._families import BLOCK, log_density
+from simstudy.gof._model._intervals import INTERVAL_ROWS, log_probability
 from simstudy.gof._numerics import (
     exp,
     helper,
@@ -39,7 +39,7 @@ class Scratch(NamedTuple):
 
 @helper
 def new_scratch() -> Scratch:
-    first, second = np.empty((ROWS, BLOCK)), np.empty((ROWS, BLOCK))
+    first, second = np.empty((INTERVAL_ROWS + 1, BLOCK)), np.empty((INTERVAL_ROWS, BLOCK))
     slopes, trial_slopes, factor = np.empty((6, 5)), np.empty((6, 5)), np.empty((6, 5))
     return Scratch(first, second, slopes, trial_slopes, np.empty(5), np.empty(5), factor)
 
@@ -128,13 +128,14 @@ def _add_points(
     return total
 
 
-@helper
+@lean
 def _add_truncation(
     data: Data, loops: Integers, theta: Floats, first: Floats, second: Floats, slopes: Floats
 ) -> float:
     """Conditioning on y > floor divides by that interval's probability, n times."""
-    floor, top = np.full(1, data.floor), np.full(1, math.inf)
-    above = Data(floor, np.full(1, -data.n), floor, top, -math.inf, -data.n)
+    spare = first[INTERVAL_ROWS]
+    spare[0], spare[1], spare[2] = data.floor, math.inf, -data.n
+    above = Data(spare[:1], spare[2:3], spare[:1], spare[1:2], -math.inf, -data.n)
     return _add_points(above, loops, theta, first, second, slopes)
 
 

@@ -28,6 +28,35 @@ def _low_bits_as_exponent(typing_context: Any, value: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def _exponent_and_mantissa(typing_context: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, double = ir.IntType(64), ir.DoubleType()
+        bits = builder.bitcast(arguments[0], word)
+        exponent = builder.trunc(builder.lshr(bits, word(52)), ir.IntType(32))
+        mantissa = builder.or_(builder.and_(bits, word(2**52 - 1)), word(1023 << 52))
+        parts = builder.sitofp(exponent, double), builder.bitcast(mantissa, double)
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(types.float64, 2)(types.float64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+    """Call a `c_function` that returns nothing, passing each array as a pointer to its data."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        values = [builder.extract_value(given[1], i) for i in range(len(arguments))]
+        for i, kind in enumerate(arguments):
+            if isinstance(kind, types.Array):
+                values[i] = context.make_array(kind)(context, builder, values[i]).data
+        prototype = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+        builder.call(builder.inttoptr(given[0], prototype.as_pointer()), values)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, arguments), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def use_widest_vectors(typing_context: Any) -> Any:
     """Let the calling function use AVX-512, which LLVM otherwise leaves idle on Intel's chips."""
 
@@ -67,3 +96,11 @@ def log_and_reciprocal(x: float) -> tuple[float, float]:
     low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
     high = (2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13 + s2 * (2 / 15))
     return _LOG_SQRT_2 + s * (low + s8 * (high + s8 * (2 / 17))), (x + _SQRT_2) * shared
+
+
+@inlined
+def log(x: float) -> float:
+    """log x for a positive normal number, with an absolute error near that of rounding."""
+    exponent, mantissa = _exponent_and_mantissa(x)
+    result: float = (exponent - 1023.0) * (2 * _LOG_SQRT_2) + log_and_reciprocal(mantissa)[0]
+    return result

@@ -34,5 +34,5 @@ def lesser_count(fitted: Estimate) -> float:
     mixture = fitted.mixture
     if mixture.axis.truncated_at is None:
         return fitted.n * min(mixture.weights)
-    masses = [w * s for w, s in zip(mixture.weights, mixture.observable_shares(), strict=True)]
+    masses = [w * s for w, s in zip(mixture.weights, mixture.observable_shares, strict=True)]
     return fitted.n * min(masses) / sum(masses)

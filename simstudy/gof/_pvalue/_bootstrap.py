@@ -64,7 +64,7 @@ def bootstrap_pvalue(
 
 
 def resample(mixture: Mixture, n: int, rng: np.random.Generator) -> Observations:
-    axis, y = mixture.axis, mixture.draw(n, rng)
+    axis, y = mixture.axis, mixture.values(mixture.draw_lots(n, rng))
     if axis.resolution is None:
         y.sort()
         return exact(axis, y)

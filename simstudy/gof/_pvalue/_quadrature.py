@@ -21,7 +21,7 @@ _HALF_WAVES_IN_A_PANEL = 4.5
 
 def score_expansion(mixture: Mixture, basis: int, terms: int) -> tuple[Floats, Floats]:
     """Return Fisher's information, and E[basis function(F(Y))·score(Y)] with a row a term."""
-    shares = mixture.observable_shares()
+    shares = mixture.observable_shares
     ends = np.concatenate(
         [mixture.component_quantile(k, _LEVELS * s) for k, s in enumerate(shares)]
     )

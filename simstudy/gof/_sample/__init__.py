@@ -9,6 +9,7 @@ from simstudy.gof._sample._observations import (
     exact,
     observe,
     rounded,
+    runs,
 )
 from simstudy.gof._sample._screen import screen
 from simstudy.gof._sample._selection import Selection, select
@@ -23,6 +24,7 @@ __all__ = [
     "find_step",
     "observe",
     "rounded",
+    "runs",
     "screen",
     "select",
 ]

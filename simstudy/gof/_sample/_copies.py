@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simstudy.gof._basics import FEWEST_DISTINCT, Caution, Floats, Place
-from simstudy.gof._numerics import READ_ONLY, entry_point
+from simstudy.gof._numerics import READ_ONLY, TIES, entry_point
 from simstudy.gof._sample._tally import Tally
 
 _STRETCH = 20
@@ -36,7 +36,7 @@ def copies(series: Floats, tally: Tally) -> Iterator[Caution]:
             )
 
 
-@entry_point(READ_ONLY)
+@entry_point(READ_ONLY, need=TIES)
 def _repeated_stretches(series: Floats) -> tuple[int, int, float]:
     """Where the first copy starts, where its original does, and the share of copies; 0 if few."""
     # Calms and stuck sensors repeat by nature, so a run of equal values counts once.

@@ -1,5 +1,6 @@
 """A sample as the likelihood sees it: sorted, on the families' scale, and centred."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,10 +16,13 @@ from simstudy.gof._basics import (
     as_vector,
     check_distinct,
     check_number,
-    sorted_sample,
+    check_size,
+    check_sorted,
 )
+from simstudy.gof._numerics import sort
 
 _NO_EDGES = np.empty(0)
+_THIS_AND_NEXT = np.array([[0.0], [1.0]])
 # Most samples share these counts, which spares each the page faults of a new array.
 _ONES = np.ones(2**16)
 # Whole knots printed as tenths of m/s stray a tenth of a step; unrounded values stray up to half.
@@ -62,7 +66,9 @@ class Axis:
         """The y below which nothing is observed."""
         if self.truncated_at is None:
             return -math.inf
-        return float(self.to_y(np.array(self.truncated_at)))
+        if not self.logarithmic:
+            return self.truncated_at - self.centre
+        return math.log(self.truncated_at) - self.centre if self.truncated_at > 0 else -math.inf
 
     def steps(self, x: Floats) -> Floats:
         """Count whole steps from the origin to the nearest recorded value."""
@@ -90,6 +96,22 @@ def check_recording(resolution: float | None, truncated_at: float | None) -> Non
         check_number("truncated_at", truncated_at)
 
 
+def sorted_sample(values: Floats, *, positive: bool) -> Floats:
+    check_size(values)
+    ordered = sort(values)
+    check_sorted(ordered, positive=positive)
+    return ordered
+
+
+def runs(ordered: Floats, counts: Floats | None = None) -> tuple[Floats, Floats]:
+    """The distinct ones of some sorted values, and the count of each."""
+    changes = np.ones(ordered.size + 1, bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=changes[1:-1])
+    edges = changes.nonzero()[0]
+    totals = edges[1:] - edges[:-1] if counts is None else np.add.reduceat(counts, edges[:-1])
+    return ordered[edges[:-1]], totals.astype(np.float64)
+
+
 def observe(
     x: ArrayLike, logarithmic: bool, resolution: float | None, truncated_at: float | None
 ) -> Observations:
@@ -115,10 +137,11 @@ def observe_sorted(
         y -= centre
         observations = exact(axis, y)
     else:
-        origin = _lattice_origin(values, resolution, median)
+        levels, counts = runs(values)
+        origin = _lattice_origin(levels, counts, resolution, median)
         axis = Axis(logarithmic, centre, truncated_at, resolution, origin)
-        observations = rounded(axis, *np.unique(axis.steps(values), return_counts=True))
-        if np.any(observations.data.upper <= observations.data.lower):
+        observations = rounded(axis, *runs(axis.steps(levels), counts))
+        if (observations.data.upper <= observations.data.lower).any():
             raise SampleError(
                 *("with ", Option("resolution", resolution), ", the least value of ", X),
                 " stands for an interval that is wholly below zero or ",
@@ -138,27 +161,28 @@ def exact(axis: Axis, y: Floats) -> Observations:
     return Observations(axis, data, 1 + int(np.count_nonzero(y[1:] != y[:-1])))
 
 
-def rounded(axis: Axis, steps: Floats, counts: ArrayLike) -> Observations:
+def rounded(axis: Axis, steps: Floats, counts: Floats) -> Observations:
     """Prepare rounded values from their distinct steps, in order, and how often each occurs."""
-    lower, upper = axis.lower_edges(steps), axis.lower_edges(steps + 1)
-    with np.errstate(invalid="ignore"):
-        middle = np.where(np.isfinite(lower), (lower + upper) / 2, upper - math.log(2))
-    counts = np.asarray(counts, dtype=np.float64)
+    lower, upper = axis.lower_edges(steps + _THIS_AND_NEXT)
+    middle = (lower + upper) / 2
+    if lower[0] == -math.inf:
+        middle = np.where(np.isfinite(lower), middle, upper - math.log(2))
     data = Data(middle, counts, lower, upper, axis.floor, float(counts.sum()))
     return Observations(axis, data, steps.size)
 
 
-def _lattice_origin(values: Floats, resolution: float, median: float) -> float:
+def _lattice_origin(values: Floats, counts: Floats, resolution: float, median: float) -> float:
     """Find the a for which the values lie nearest to a + k·resolution."""
     if max(abs(values[0]), abs(values[-1])) > 1e12 * resolution:
         raise SampleError(
             Option("resolution", resolution), " is too fine to matter for ", X, "; leave it out"
         )
     turns = (values - median) / resolution
-    shift = float(np.angle(np.mean(np.exp(2j * math.pi * turns)))) / (2 * math.pi)
-    if strays := np.count_nonzero(np.abs(turns - shift - np.rint(turns - shift)) > _OFF_LATTICE):
+    shift = cmath.phase(np.exp(2j * math.pi * turns) @ counts) / (2 * math.pi)
+    turns -= shift
+    if strays := counts @ (np.abs(turns - np.rint(turns)) > _OFF_LATTICE):
         raise SampleError(
-            f"{strays:,} of {values.size:,} values do not lie on steps of {resolution}; "
+            f"{strays:,.0f} of {counts.sum():,.0f} values do not lie on steps of {resolution}; "
             "give the step to which the values were rounded as ",
             Option("resolution"),
         )

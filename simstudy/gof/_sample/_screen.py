@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simstudy.gof._basics import Caution, sorted_sample
+from simstudy.gof._basics import Caution
 from simstudy.gof._sample._copies import copies
 from simstudy.gof._sample._dependence import dependence
-from simstudy.gof._sample._observations import Observations, observe_sorted
+from simstudy.gof._sample._observations import Observations, observe_sorted, sorted_sample
 from simstudy.gof._sample._oddities import (
     far_value,
     find_far_values,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simstudy.gof._basics import Floats
-from simstudy.gof._sample._observations import ones
+from simstudy.gof._sample._observations import ones, runs
 
 
 class Tally(NamedTuple):
@@ -21,8 +21,7 @@ class Tally(NamedTuple):
     def of_sorted(cls, values: Floats, *, all_distinct: bool = False) -> "Tally":
         if all_distinct or not values.size:
             return cls(values, ones(values.size), values.size)
-        edges = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1], [True]]))
-        return cls(values[edges[:-1]], (edges[1:] - edges[:-1]).astype(np.float64), values.size)
+        return cls(*runs(values), values.size)
 
     @property
     def repeats(self) -> int:

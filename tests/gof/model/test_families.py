@@ -4,10 +4,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from simstudy import fit_mixture, gof_test, weighted_chi2_sf
 from simstudy.gof import SampleError
+from simstudy.gof._model import model_of, tails
 from tests.gof import plain
 from tests.gof.samples import draw
 
@@ -172,3 +173,14 @@ def test_against_scipy_goodness_of_fit(family, statistic):
 def test_bad_options_are_named(options, error, cause):
     with pytest.raises(error, match=cause):
         fit_mixture(draw(1, 100), **options)
+
+
+@pytest.mark.parametrize("shape", [0.02, 0.051, 0.3, 1, 2, 2.5, 7, 45, 300, 999, 5000])
+def test_both_gamma_tails_against_scipy(shape):
+    small = np.append(np.logspace(-250, -1, 150), np.linspace(0.1, 0.5, 50))
+    x = np.concatenate([special.gammaincinv(shape, small), special.gammainccinv(shape, small)])
+    x = x[x > 1e-290]
+    theta = np.array([np.log(shape), np.log(shape) / 2, 0, 0, 0])
+    below, above = tails(model_of(["gamma"]).loops, theta, np.log(x))
+    assert below == pytest.approx(special.gammainc(shape, x), rel=1e-10, abs=0)
+    assert above == pytest.approx(special.gammaincc(shape, x), rel=1e-10, abs=0)

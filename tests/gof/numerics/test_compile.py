@@ -1,4 +1,5 @@
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,8 @@ from pathlib import Path
 import pytest
 
 import simstudy
-from simstudy.gof._numerics import _compile
+from simstudy._cores import granted_cores
+from simstudy.gof._numerics import _cache
 
 ONE_TEST = """
 import numpy, simstudy
@@ -27,12 +29,54 @@ def test_importing_loads_neither_numba_nor_pandas():
     assert not {"numba", "pandas"} & set(run(code).stdout.split())
 
 
-def test_a_change_in_any_file_changes_the_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(_compile, "_PACKAGE", tmp_path)
-    (tmp_path / "helper.py").write_text("one")
-    before = _compile._fingerprint()
-    (tmp_path / "helper.py").write_text("two")
-    assert _compile._fingerprint() != before
+def test_the_cache_follows_what_a_function_reaches_and_nothing_else(tmp_path):
+    (tmp_path / "outer.py").write_text("def outer(): return inner() + LIMIT")
+
+    def fingerprint(inner="1", limit=1, unused=1):
+        _cache._source.cache_clear()
+        (tmp_path / "inner.py").write_text(
+            f"import numba\n@numba.njit\ndef inner(): return {inner}"
+        )
+        names = runpy.run_path(str(tmp_path / "inner.py")) | {"LIMIT": limit, "UNUSED": unused}
+        exec(compile((tmp_path / "outer.py").read_text(), tmp_path / "outer.py", "exec"), names)
+        return _cache.fingerprint(names["outer"])
+
+    assert fingerprint() == fingerprint(unused=2)
+    assert len({fingerprint(), fingerprint(inner="2"), fingerprint(limit=2)}) == 3
+
+
+def test_a_plain_test_loads_nothing_for_rounding_or_ties():
+    loaded = "print(*{each.need for each in _DECLARED if each._code}, sep=';')"
+    code = f"{ONE_TEST}\nfrom simstudy.gof._numerics._compile import _DECLARED\n{loaded}"
+    assert run(code).stdout.splitlines()[-1] == "any sample"
+
+
+@pytest.mark.parametrize(("variable", "call"), [("1", ""), ("2", "numba.set_num_threads(1)")])
+def test_numbas_number_of_threads_limits_the_cores(variable, call):
+    imports = "import numba\nfrom simstudy.gof._numerics import cores"
+    code = f"{imports}\nprint(cores())\n{call}\nprint(cores())"
+    found = run(code, env=os.environ | {"NUMBA_NUM_THREADS": variable})
+    assert found.stdout.split() == [str(min(int(variable), granted_cores())), "1"]
+
+
+def test_on_windows_the_cache_is_near_the_top_and_its_paths_are_short(monkeypatch):
+    simstudy.gof_test(range(1, 99), families=["lognormal"], resolution=1, method="expected")
+    folder = _cache.cache_folder()
+    longest = max(len(str(file.relative_to(folder.parent))) for file in folder.rglob("*.nbc"))
+    local = rf"C:\Users\{'n' * 64}\AppData\Local"
+    monkeypatch.setattr(_cache, "_WINDOWS", True)
+    monkeypatch.setenv("LOCALAPPDATA", local)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    root = next(_cache._cache_roots())
+    assert root == Path(local) / "simstudy"
+    # Numba first writes each file under a longer name.
+    assert len(f"{root}/") + longest + len(".tmp.0123456789abcdef") < 260
+
+
+def test_two_copies_of_the_package_do_not_share_a_cache(monkeypatch):
+    ours = _cache._compiler()
+    monkeypatch.setattr(_cache, "_PACKAGE", Path("elsewhere"))
+    assert _cache._compiler() != ours
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
 
-from simstudy.gof._numerics import _eigen, _simd
+from simstudy.gof._numerics import _eigen, _simd, _sort
 
 
 @njit
@@ -39,3 +39,35 @@ def test_against_libm():
         exponential, (logarithm, reciprocal) = elementary(x, y)
         assert exponential == pytest.approx(np.exp(x), rel=1e-15, abs=0)
         assert (logarithm, reciprocal) == pytest.approx((np.log(y), 1 / y), rel=0, abs=1e-15)
+
+
+def test_the_logarithm_against_libm():
+    log = njit(lambda x: _simd.log(x))
+    for x in np.logspace(-300, 300, 2001):
+        assert log(x) == pytest.approx(np.log(x), rel=1e-15, abs=1e-15)
+
+
+SHAPES = {
+    "skewed": lambda x: np.exp(5 * x),
+    "signed": lambda x: x,
+    "tied": lambda x: np.abs(x).round(1),
+    "constant": np.ones_like,
+    "clustered": lambda x: np.where(x > 2, 1e200, 1 + 1e-9 * x),
+    "adjacent floats": lambda x: 1 + 2e-16 * (x > 0),
+    "not finite": lambda x: np.where(x > 1, np.nan, np.where(x < -1, np.inf, x * x)),
+    "extreme": lambda x: np.sign(x) * 1.7e308,
+    "strided": lambda x: x[::-2],
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("n", [0, 64, 1001, 30_000])
+def test_sorting_against_numpy(shape, n):
+    x = SHAPES[shape](np.random.default_rng(n).normal(size=n))
+    np.testing.assert_array_equal(_sort.sort(x), np.sort(x))
+
+
+@pytest.mark.parametrize("shape", ["skewed", "signed", "tied"])
+def test_ordinary_samples_need_no_second_sort(shape):
+    x = SHAPES[shape](np.random.default_rng(0).normal(size=30_000))
+    assert _sort._spread_out(x, np.empty(x.size))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from simstudy import fit_mixture, gof_test, uniformity_test
+from simstudy.gof._pvalue import _grid
 from tests.gof.samples import draw
 
 
@@ -37,3 +38,17 @@ def test_steps_may_be_offset_or_printed_in_other_units():
     )
     midpoints = np.floor(6 * draw(5, 500)) + 0.5
     assert fit_mixture(midpoints, resolution=1).shapes == pytest.approx(exact.shapes, rel=0.1)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.1, 0.5])
+@pytest.mark.parametrize("truncated", [False, True])
+def test_looking_up_the_edges_agrees_with_inverting_the_fit(monkeypatch, step, truncated):
+    x = rounded(3 * draw(3, 400), step)
+    options = {
+        "method": "expected",
+        "resolution": step,
+        "truncated_at": step / 2 * truncated or None,
+    }
+    looked_up = gof_test(x, **options)
+    monkeypatch.setattr(_grid, "_MOST_STEPS", 0)
+    assert gof_test(x, **options).eigenvalues.tolist() == looked_up.eigenvalues.tolist()

@@ -31,6 +31,11 @@ class Model:
         return _load, (self.names,)
 
     @property
+    def alike(self) -> bool:
+        """Whether it is two components of one family."""
+        return len(self.names) == 2 and self.names[0] == self.names[1]
+
+    @property
     def label(self) -> str:
         labels = [family.label for family in self.families]
         if len(labels) == 1:

@@ -8,7 +8,7 @@ deviation, that is, multiplied by exp(−sharpness).
 Each family compiles two loops over at most BLOCK points, which fill the rows of `out`:
 
 - `log_density`: ℓ, then its derivatives in location (m) and sharpness (a): ℓm, ℓa, ℓmm, ℓma, ℓaa;
-- `distribution`: P(Y ≤ y) and P(Y > y), each accurate when small.
+- `distribution`: P(Y ≤ y) and P(Y > y), each accurate when small. The other rows are its to use.
 
 They are reached by address, so the engine is compiled once, whichever families meet in it.
 """
@@ -18,12 +18,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from llvmlite import ir
 from numba import carray, types
-from numba.extending import intrinsic
 
 from simstudy.gof._basics import Floats, Integers
-from simstudy.gof._numerics import c_function, inlined
+from simstudy.gof._numerics import c_function, call_address, inlined
 
 # Both components' rows for this many points stay in the first-level cache.
 BLOCK = 128
@@ -55,7 +53,7 @@ def exp_or_infinity(value: float) -> float:
 
 def family_loop(function: Callable[[Floats, int, float, float, Floats], None]) -> Any:
     """Compile a loop with the arguments (y, size, location, sharpness, out)."""
-    return c_function(_LOOP, function)
+    return c_function(_LOOP)(function)
 
 
 @inlined
@@ -65,26 +63,13 @@ def rows(out: Floats) -> Floats:
     return view
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _call(typing_context: Any, address: Any, y: Any, m: Any, a: Any, out: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        points = context.make_array(y)(context, builder, arguments[1])
-        target = context.make_array(out)(context, builder, arguments[4])
-        values = [points.data, points.nitems, arguments[2], arguments[3], target.data]
-        prototype = ir.FunctionType(ir.VoidType(), [value.type for value in values])
-        builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), values)
-        return context.get_dummy_value()
-
-    return types.none(types.int64, y, types.float64, types.float64, out), generate
-
-
 @inlined
 def log_density(loops: Integers, k: int, y: Floats, m: float, a: float, out: Floats) -> None:
     """Run component k's `log_density`; `loops` has a row of addresses for each component."""
-    _call(loops[k, 0], y, m, a, out)
+    call_address(loops[k, 0], (y, y.size, m, a, out))
 
 
 @inlined
 def distribution(loops: Integers, k: int, y: Floats, m: float, a: float, out: Floats) -> None:
     """Run component k's `distribution`."""
-    _call(loops[k, 1], y, m, a, out)
+    call_address(loops[k, 1], (y, y.size, m, a, out))
