@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from simstudy.gof import FittedSample, MixtureFit
+from simstudy.gof import FittedSample, MixtureFit, Options
 
 __all__ = ["chi_square", "gof", "ks_table"]
 
 _TWO_WEIBULLS = ("weibull", "weibull")
-_Z_95 = float(special.ndtri(0.975))
 _LEAST_EXPECTED_COUNT = 5
 
 
@@ -25,23 +24,26 @@ def gof(
     statistic: str = "cvm",
     method: str = "auto",
     families: Sequence[str] = _TWO_WEIBULLS,
-    resamples: int = 999,
+    resamples: int | None = None,
     resolution: float | None = None,
     truncated_at: float | None = None,
     grid_size: int | None = None,
     negative_eigenvalues: str = "drop",
     warp_speed: bool = False,
     intervals: bool = False,
+    confidence: float = 0.95,
+    lr: bool = False,
 ) -> dict[str, float]:
     """`gof_test`, with the estimates among its outputs.
 
     With `warp_speed`, a bootstrap draws one resample and leaves the p-value to the analysis, which
-    pools the cell's resamples. With `intervals`, estimates get standard errors and 95% intervals.
+    pools the cell's resamples. With `intervals`, estimates get standard errors, and intervals at
+    the level `confidence`. With `lr`, the outputs include `lr` and `lr_pvalue`.
     """
     options: dict[str, Any] = {
         "statistic": statistic,
         "method": method,
-        "resamples": resamples,
+        "resamples": _resamples(resamples, warp_speed),
         "grid_size": grid_size,
         "negative_eigenvalues": negative_eigenvalues,
     }
@@ -53,11 +55,13 @@ def gof(
             "warp_resampled": pair[1],
         }
     else:
-        found = fitted.test(rng=rng, **options)
+        found = fitted.test(rng=rng, lr=lr, **options)
         outputs = {"statistic": found.statistic, "pvalue": found.pvalue}
         if found.resamples:
             outputs["resamples"] = found.resamples
-    return outputs | estimates | (_intervals(fitted.fit) if intervals else {})
+        if lr:
+            outputs |= {"lr": found.lr, "lr_pvalue": found.lr_pvalue}
+    return outputs | estimates | (_intervals(fitted.fit, confidence) if intervals else {})
 
 
 def ks_table(
@@ -107,12 +111,12 @@ def _shared_fit(
     return fitted, estimates
 
 
-def _intervals(fit: MixtureFit) -> dict[str, float]:
+def _intervals(fit: MixtureFit, confidence: float) -> dict[str, float]:
     """Wald intervals, on the logit scale for weights and the log scale for positive values."""
     outputs: dict[str, float] = {}
-    errors = fit.standard_errors
+    errors, z = fit.standard_errors, float(special.ndtri((1 + confidence) / 2))
     for name, value in fit.parameters.items():
-        margins = np.array([-_Z_95, _Z_95]) * errors[name]
+        margins = np.array([-z, z]) * errors[name]
         if name.startswith("weight"):
             ends = special.expit(special.logit(value) + margins / (value * (1 - value)))
         elif name.startswith("mu"):
@@ -123,13 +127,46 @@ def _intervals(fit: MixtureFit) -> dict[str, float]:
     return outputs
 
 
-def _check(*, warp_speed: bool = False, intervals: bool = False, **options: Any) -> None:
+def _resamples(resamples: int | None, warp_speed: bool) -> int | None:
+    """Warp speed asks for the bootstrap just as `resamples` does."""
+    return 1 if warp_speed and resamples is None else resamples
+
+
+def _check(
+    *,
+    warp_speed: bool = False,
+    intervals: bool = False,
+    confidence: float = 0.95,
+    lr: bool = False,
+    **options: Any,
+) -> None:
     """Refuse bad parameters before a study starts, which also compiles what they need."""
-    for name, flag in (("warp_speed", warp_speed), ("intervals", intervals)):
+    for name, flag in (("warp_speed", warp_speed), ("intervals", intervals), ("lr", lr)):
         if not isinstance(flag, bool):
             raise ValueError(f"{name} must be true or false; got {flag!r}")
+    if not (isinstance(confidence, float) and 0 < confidence < 1):
+        raise ValueError(f"confidence must lie between 0 and 1, as 0.9 does; got {confidence!r}")
+    if lr and warp_speed:
+        raise ValueError("lr needs the whole test of each sample, so leave out warp_speed")
     FittedSample.check(**options)
+
+
+def _revision(
+    *,
+    statistic: str = "cvm",
+    method: str = "auto",
+    families: Sequence[str] = _TWO_WEIBULLS,
+    resamples: int | None = None,
+    resolution: float | None = None,
+    truncated_at: float | None = None,
+    warp_speed: bool = False,
+    **_: Any,
+) -> int:
+    """2 where `auto` calibrates: in revision 1 it took the bootstrap or `expected`."""
+    options = Options(statistic, method, _resamples(resamples, warp_speed))
+    return 2 if method == "auto" and options.calibrates(families, resolution, truncated_at) else 1
 
 
 for _procedure in (gof, ks_table, chi_square):
     vars(_procedure).update(check=_check, prepare=_check)
+vars(gof).update(revision=_revision)

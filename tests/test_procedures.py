@@ -4,9 +4,13 @@ from scipy import stats
 
 import simstudy
 from simstudy import procedures
+from simstudy.gof._numerics import cores
+from simstudy.populations import weibull_mixture
+from simstudy.study import StudyWarning
 from tests.gof.samples import draw
 
 X = draw(4, 200)
+ONE_WEIBULL = {"shapes": [2, 2], "scales": [1, 1], "weight": 0.5}
 
 
 def gof(shared=None, **options):
@@ -32,6 +36,65 @@ def test_warp_speed_leaves_the_pvalue_to_the_analysis():
     assert -1 < outputs["warp_resampled"] < 0
 
 
+def test_the_default_is_calibrated_and_gives_the_likelihood_ratio_if_asked():
+    result = simstudy.gof_test(X, method="calibrated")
+    assert gof()["pvalue"] == result.pvalue
+    assert gof(lr=True) == gof() | {"lr": result.lr, "lr_pvalue": result.lr_pvalue}
+
+
+@pytest.mark.parametrize(
+    ("options", "revision"),
+    [
+        ({}, 2),
+        ({"statistic": "ad", "families": ["weibull"], "intervals": True}, 2),
+        ({"resamples": 999}, 1),
+        ({"warp_speed": True}, 1),
+        ({"method": "expected"}, 1),
+        ({"statistic": "watson"}, 1),
+        ({"families": ["lognormal"]}, 1),
+        ({"truncated_at": 1e-3}, 1),
+    ],
+)
+def test_the_revision_is_new_just_where_auto_now_calibrates(options, revision):
+    assert procedures.gof.revision(**options) == revision
+    assert (gof(**options) != gof(**{"resamples": 999} | options)) == (revision == 2)
+
+
+def test_a_folder_of_the_old_auto_is_not_silently_extended(tmp_path, monkeypatch):
+    def run(**overrides):
+        entries = {"auto": {}, "bootstrap": {"resamples": 3}}
+        study = {
+            "sample_sizes": [40],
+            "populations": {"one": {"_target_": weibull_mixture, **ONE_WEIBULL}},
+            "procedures": {k: {"_target_": procedures.gof, **v} for k, v in entries.items()},
+        }
+        simstudy.run_study(study, output=tmp_path, n_jobs=1, report=False, **overrides)
+
+    with monkeypatch.context() as as_released:
+        as_released.delattr(procedures.gof, "revision")
+        run(replications=1)
+    with pytest.warns(StudyWarning, match=r"revision 1, now 2.*'redo=\[auto\]'"):
+        run(replications=2)
+
+
+def test_intervals_follow_the_confidence():
+    outputs = gof(method="expected", intervals=True, confidence=0.8)
+    margin = np.log(outputs["shape_1_upper"] / outputs["shape_1"]) * outputs["shape_1"]
+    assert margin == pytest.approx(stats.norm.ppf(0.9) * outputs["shape_1_se"])
+    with pytest.raises(ValueError, match="confidence must lie between 0 and 1"):
+        procedures.gof.check(confidence=90)
+
+
+def test_a_studys_worker_leaves_a_bootstrap_one_core(tmp_path):
+    study = {
+        "sample_sizes": [10],
+        "populations": {"one": {"_target_": weibull_mixture, **ONE_WEIBULL}},
+        "procedures": {"cores": {"_target_": lambda sample: {"cores": cores()}}},
+    }
+    simstudy.run_study(study, output=tmp_path, replications=1, n_jobs=1, report=False)
+    assert simstudy.load_results(tmp_path)["cores"].tolist() == [1]
+
+
 def test_intervals_are_about_two_standard_errors_wide_each_way():
     outputs = gof(method="expected", intervals=True)
     for name in ("shape_1", "scale_2", "weight_1"):
@@ -55,7 +118,18 @@ def test_against_scipy_chisquare():
     )
 
 
-@pytest.mark.parametrize("study", ["bootstrap", "calibration", "power", "rounding"])
+@pytest.mark.parametrize(
+    "study",
+    [
+        "bootstrap",
+        "calibration",
+        "paper_default",
+        "power",
+        "rounding",
+        "second_component",
+        "unseen",
+    ],
+)
 def test_shipped_studies_run_without_failures(study, tmp_path):
     folder = simstudy.run_study(
         study, replications=2, output=tmp_path / study, n_jobs=1, report=False

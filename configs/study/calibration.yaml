@@ -1,5 +1,6 @@
 # Do the p-values hold? First Weibull mixtures, the paper's and lopsided ones, at the sizes people
 # have; then every family and statistic under its own null, with components well apart.
+# The calibrated p-value was learnt from other populations, and on another seed.
 defaults:
   - /populations: paper
   - _self_
@@ -9,7 +10,11 @@ replications: 10000
 sample_sizes: [50, 100, 300, 1000, 5000]
 
 _family_sizes: [300, 2000]
-_methods: &methods {procedures: [paper, expected, auto]}
+_family: &family
+  _target_: simstudy.populations.mixture
+  under_null: true
+  sample_sizes: ${_family_sizes}
+_methods: &methods {under_null: true, procedures: [paper, expected, auto, default, default_ad]}
 _expected: &expected {_target_: simstudy.procedures.gof, method: expected}
 _ks: &ks {_target_: simstudy.procedures.gof, statistic: ks, warp_speed: true}
 
@@ -31,85 +36,86 @@ populations:
     shapes: [4, 2]
     scales: [3, 1]
     grid: {weight: [0.2, 0.1]}
+  one_weibull:
+    _target_: simstudy.populations.weibull_mixture
+    under_null: true
+    shapes: [2, 2]
+    scales: [1, 1]
+    weight: 0.5
+    procedures: [paper, expected, auto, default, default_ad, default_one, default_one_ad]
 
   weibull_weibull:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: weibull_min, c: 2, scale: 1, weight: 0.5}
       - {distribution: weibull_min, c: 8, scale: 4, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [weibull_weibull_cvm, weibull_weibull_ad, weibull_weibull_watson, weibull_weibull_ks]
   weibull_lognormal:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: weibull_min, c: 2, scale: 1, weight: 0.5}
       - {distribution: lognorm, s: 0.15, scale: 4, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [weibull_lognormal_cvm, weibull_lognormal_ad, weibull_lognormal_watson, weibull_lognormal_ks]
   weibull_gamma:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: weibull_min, c: 2, scale: 1, weight: 0.5}
       - {distribution: gamma, a: 45, scale: 0.09, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [weibull_gamma_cvm, weibull_gamma_ad, weibull_gamma_watson, weibull_gamma_ks]
   lognormal_lognormal:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: lognorm, s: 0.4, scale: 0.8, weight: 0.5}
       - {distribution: lognorm, s: 0.15, scale: 4, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [lognormal_lognormal_cvm, lognormal_lognormal_ad, lognormal_lognormal_watson, lognormal_lognormal_ks]
   lognormal_gamma:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: lognorm, s: 0.4, scale: 0.8, weight: 0.5}
       - {distribution: gamma, a: 45, scale: 0.09, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [lognormal_gamma_cvm, lognormal_gamma_ad, lognormal_gamma_watson, lognormal_gamma_ks]
   gamma_gamma:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: gamma, a: 4, scale: 0.22, weight: 0.5}
       - {distribution: gamma, a: 45, scale: 0.09, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [gamma_gamma_cvm, gamma_gamma_ad, gamma_gamma_watson, gamma_gamma_ks]
   normal_normal:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: norm, loc: 0, scale: 1, weight: 0.5}
       - {distribution: norm, loc: 6, scale: 1.5, weight: 0.5}
-    sample_sizes: ${_family_sizes}
     procedures: [normal_normal_cvm, normal_normal_ad, normal_normal_watson, normal_normal_ks]
   weibull:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: weibull_min, c: 2, scale: 1, weight: 1}
-    sample_sizes: ${_family_sizes}
     procedures: [weibull_cvm, weibull_ad, weibull_watson, weibull_ks]
   lognormal:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: lognorm, s: 0.4, scale: 0.8, weight: 1}
-    sample_sizes: ${_family_sizes}
     procedures: [lognormal_cvm, lognormal_ad, lognormal_watson, lognormal_ks]
   gamma:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: gamma, a: 4, scale: 0.22, weight: 1}
-    sample_sizes: ${_family_sizes}
     procedures: [gamma_cvm, gamma_ad, gamma_watson, gamma_ks]
   normal:
-    _target_: simstudy.populations.mixture
+    <<: *family
     components:
       - {distribution: norm, loc: 0, scale: 1, weight: 1}
-    sample_sizes: ${_family_sizes}
     procedures: [normal_cvm, normal_ad, normal_watson, normal_ks]
 
 procedures:
   paper: {_target_: simstudy.procedures.gof, method: paper}
   expected: *expected
+  # Warp speed makes `auto` bootstrap where it would have calibrated.
   auto: {_target_: simstudy.procedures.gof, warp_speed: true}
+  default: {_target_: simstudy.procedures.gof}
+  default_ad: {_target_: simstudy.procedures.gof, statistic: ad}
+  default_one: {_target_: simstudy.procedures.gof, families: [weibull]}
+  default_one_ad: {_target_: simstudy.procedures.gof, families: [weibull], statistic: ad}
 
   weibull_weibull_cvm: {<<: *expected, families: [weibull, weibull]}
   weibull_weibull_ad: {<<: *expected, families: [weibull, weibull], statistic: ad}

@@ -47,6 +47,9 @@ populations:
       - {distribution: lognorm, s: 0.6, scale: 2.5, weight: 1}
 
 procedures:
+  default: {_target_: simstudy.procedures.gof}
+  default_ad: {_target_: simstudy.procedures.gof, statistic: ad}
+  # These four bootstrap, where the limit is not known to hold.
   cvm: {_target_: simstudy.procedures.gof, warp_speed: true}
   ad: {_target_: simstudy.procedures.gof, statistic: ad, warp_speed: true}
   watson: {_target_: simstudy.procedures.gof, statistic: watson, warp_speed: true}

@@ -6,8 +6,8 @@ sample_sizes: [500]
 
 _apart: &apart {_target_: simstudy.populations.weibull_mixture, shapes: [2, 5], scales: [3.5, 9.5], weight: 0.5}
 _overlapping: &overlapping {_target_: simstudy.populations.weibull_mixture, shapes: [2, 3], scales: [4.5, 9], weight: 0.5}
-_tenths: &tenths {resolution: 0.1, procedures: [ignored, step_tenth]}
-_halves: &halves {resolution: 0.5, procedures: [ignored, step_half]}
+_tenths: &tenths {under_null: true, resolution: 0.1, procedures: [ignored, step_tenth]}
+_halves: &halves {under_null: true, resolution: 0.5, procedures: [ignored, step_half]}
 
 populations:
   apart_tenths: {<<: [*apart, *tenths]}

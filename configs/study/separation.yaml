@@ -6,6 +6,7 @@ sample_sizes: [100, 1000]
 populations:
   mixture:
     _target_: simstudy.populations.weibull_mixture
+    under_null: true
     shapes: [3, 3]
     scales: [1, $scale_ratio]
     grid:

@@ -95,6 +95,36 @@ def test_the_same_file_gives_the_same_answer_and_the_seed_changes_it(result):
     assert len({result(*bootstrap, "--seed", seed)["pvalue"] for seed in range(4)}) > 1
 
 
+def test_the_default_is_calibrated_and_resamples_ask_for_the_bootstrap(run, result):
+    found = json.loads(run(EXAMPLE, "--json")[1])
+    direct = gof_test(np.loadtxt(EXAMPLE, delimiter=",", skiprows=1, usecols=1))
+    assert (found["method"], found["pvalue"]) == ("calibrated", direct.pvalue)
+    assert found["lr"] == pytest.approx(2 * (found["loglik"] - found["single"]["loglik"]))
+    assert (found["lr_pvalue"], found["one_component"]) == (direct.lr_pvalue, None)
+    assert result(EXAMPLE)["method"] == "bootstrap"
+
+
+def test_the_manual_shows_what_the_command_prints(run, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert run("examples/wind.csv")[1] in (ROOT / "docs" / "your-data.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("step", [None, 0.5])
+def test_a_needless_second_component_is_said_and_one_is_tested(run, result, write, step):
+    x = 7 * np.random.default_rng(0).weibull(3, 300)
+    x, flags = (np.ceil(x / step) * step - step / 2, ["--resolution", step]) if step else (x, [])
+    found, text = result(write(x), *flags), " ".join(run(write(x), *QUICK, *flags)[1].split())
+    alone = gof_test(x, families=["weibull"], resolution=step, resamples=39, rng=1)
+    assert found["lr_pvalue"] > 0.05
+    assert found["one_component"]["pvalue"] == alone.pvalue
+    assert found["one_component"]["parameters"] == alone.fit.parameters
+    assert f"not needed (likelihood-ratio p-value {found['lr_pvalue']:#.2g})" in text
+    assert (
+        f"Fit of one Weibull, with standard errors Weibull shape {alone.fit.shapes[0]:.5g}" in text
+    )
+    assert f"W² = {alone.statistic:.5g}" in text
+
+
 def test_standard_input(result, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(EXAMPLE.read_bytes())))
     assert result("-")["loglik"] == result(EXAMPLE)["loglik"]

@@ -62,6 +62,7 @@ def test_copies_of_every_record_are_noticed(copies):
         (np.ceil(WINDS) - 0.5, {}, "ties"),
         (np.ceil(WINDS) - 0.5, {"resolution": 0.5}, "ties"),
         (WINDS[:100], {}, "approximation"),
+        (WINDS[:100], {"statistic": "watson"}, "approximation"),
     ],
 )
 def test_a_remedy_is_options_that_end_its_caution(x, options, kind):

@@ -10,6 +10,17 @@ from tests.promises.surface import current
 RELEASES = sorted(Path(__file__).parent.glob("surfaces/*.json"))
 
 
+# `resamples` went from 999 to None, so that giving it can ask for the bootstrap. A bootstrap still
+# draws 999 when it is left out.
+NEW_DEFAULTS = {("resamples", "999"): "None"}
+
+
+def is_served(parameter, offered):
+    new = NEW_DEFAULTS.get((parameter["name"], parameter.get("default")))
+    accepted = [parameter, parameter | {"default": new}] if new else [parameter]
+    return any(form.items() <= each.items() for form in accepted for each in offered)
+
+
 def breaks(released, now):
     """Each way in which a program for `released` could fail against `now`."""
     for what, names in released["names"].items():
@@ -22,7 +33,7 @@ def breaks(released, now):
         for place, parameter in enumerate(before):
             by_place = parameter["kind"] == "POSITIONAL_OR_KEYWORD"
             offered = after[place : place + 1] if by_place else after
-            if not any(parameter.items() <= each.items() for each in offered):
+            if not is_served(parameter, offered):
                 yield f"{function}: {parameter['name']} has changed"
         for parameter in after:
             required = "default" not in parameter and not parameter["kind"].startswith("VAR")
@@ -44,6 +55,7 @@ def test_every_release_is_still_served():
         ('"suggested_options"', '"options"', 1),
         ('"name": "grid_size"', '"name": "points"', 3),
         ('"default": "\'cvm\'"', '"default": "\'ad\'"', 3),
+        ('"default": "999"', '"default": "99"', 3),
         (', "default": "\'drop\'"', "", 6),
     ],
 )

@@ -91,7 +91,7 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--method",
-        choices=("auto", "expected", "paper", "bootstrap"),
+        choices=("auto", "calibrated", "expected", "paper", "bootstrap"),
         type=str.lower,
         default="auto",
         help="how the p-value is found (default: auto)",
@@ -100,8 +100,7 @@ def _add_test(parser: argparse.ArgumentParser) -> None:
         "--resamples",
         metavar="B",
         type=_whole(19, 1_000_000),
-        default=999,
-        help="for the bootstrap (default: 999)",
+        help="for the bootstrap (default: 999); if it is given, auto does not calibrate",
     )
     add("--seed", metavar="S", type=_whole(0), default=1, help="for the bootstrap (default: 1)")
 

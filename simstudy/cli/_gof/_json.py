@@ -11,7 +11,7 @@ from simstudy.cli._gof._outcome import Outcome
 
 
 def as_json(outcome: Outcome) -> str:
-    test, sample, column = outcome.test, outcome.sample, outcome.column
+    test, sample, column, alone = outcome.test, outcome.sample, outcome.column, outcome.alone
     fields = {
         "file": outcome.source,
         "sheet": column.sheet,
@@ -24,11 +24,10 @@ def as_json(outcome: Outcome) -> str:
         **_fit(test.fit),
         "single": None if outcome.single is None else _fit(outcome.single),
         "statistic_name": outcome.statistic_name,
-        "statistic": test.statistic,
-        "pvalue": test.pvalue,
-        "pvalue_se": test.pvalue_se,
-        "method": test.method,
-        "resamples": test.resamples,
+        **_test(test),
+        "lr": test.lr,
+        "lr_pvalue": test.lr_pvalue,
+        "one_component": None if alone is None else _fit(alone.fit) | _test(alone),
         "seed": outcome.seed,
         "reliable": outcome.reliable,
         "warnings": [finding.message for finding in outcome.findings],
@@ -36,6 +35,11 @@ def as_json(outcome: Outcome) -> str:
         "conclusion": outcome.conclusion,
     }
     return json.dumps(_without_nan(fields), indent=2, allow_nan=False)
+
+
+def _test(test: gof.GofResult) -> dict[str, Any]:
+    names = ("statistic", "pvalue", "pvalue_se", "method", "resamples")
+    return {name: getattr(test, name) for name in names}
 
 
 def _fit(fit: gof.MixtureFit) -> dict[str, Any]:

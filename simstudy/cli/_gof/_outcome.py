@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +20,6 @@ from simstudy.datafile import (
 LEVEL = 0.05
 # From here on, departures too small to matter in practice are enough to reject.
 _LARGE_SAMPLE = 5_000
-_PATIENCE_SECONDS = 15
 
 
 @dataclass(frozen=True)
@@ -38,6 +33,7 @@ class Outcome:
     seed: int
     test: gof.GofResult
     single: gof.MixtureFit | None  # one component, for comparison
+    alone: gof.GofResult | None  # the test of one component, if the second is not needed
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -66,6 +62,24 @@ class Outcome:
                 f"No conclusion can be drawn about {model}: the p-value ({p}) cannot be trusted "
                 f"because of {_joined(topics)}."
             )
+        return " ".join(filter(None, [self._on_the_model(model, p), self._on_one_component()]))
+
+    def _on_one_component(self) -> str:
+        if self.alone is None:
+            return ""
+        model, p = describe(self.alone.fit.families), format_pvalue(self.alone.pvalue)
+        no_need = f"(likelihood-ratio p-value {format_pvalue(self.test.lr_pvalue)})"
+        if self.alone.pvalue <= LEVEL:
+            return (
+                f"A second component does not help {no_need}, but the test rejects {model} "
+                f"(p-value {p}): try other --families."
+            )
+        return (
+            f"A second component is not needed {no_need}, and the test does not reject {model} "
+            f"(p-value {p})."
+        )
+
+    def _on_the_model(self, model: str, p: str) -> str:
         rejected = self.test.pvalue <= LEVEL
         if not self.test.reliable:
             verdict = "speaks against" if rejected else "gives no evidence against"
@@ -102,44 +116,32 @@ def examine(options: argparse.Namespace) -> Outcome:
             resolution=options.resolution,
             thin=options.thin,
         )
-        with _notice_if_slow(sample, options):
-            test, single = _test(sample, options)
+        found = _test(sample, options)
     except gof.SampleError as error:
         raise UsageError(f"{printable(source, 200)}: {_refusal(error, column, sample)}") from None
     except gof.InputError as error:
         raise UsageError(worded(error, column)) from None
-    return Outcome(source, column, sample, options.statistic, options.seed, test, single)
-
-
-@contextmanager
-def _notice_if_slow(sample: gof.Selection, options: argparse.Namespace) -> Iterator[None]:
-    notice = (
-        f"simstudy: still working; a bootstrap refits the {sample.values.size:,} values "
-        f"{options.resamples:,} times. Fewer --resamples, or --method expected, is quicker."
-    )
-    timer = threading.Timer(_PATIENCE_SECONDS, print, [notice], {"file": sys.stderr})
-    if options.method in ("auto", "bootstrap") and sample.values.size * options.resamples > 1e6:
-        timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
+    return Outcome(source, column, sample, options.statistic, options.seed, *found)
 
 
 def _test(
     sample: gof.Selection, options: argparse.Namespace
-) -> tuple[gof.GofResult, gof.MixtureFit | None]:
+) -> tuple[gof.GofResult, gof.MixtureFit | None, gof.GofResult | None]:
     how = gof.Options(options.statistic, options.method, options.resamples)
     test = gof.examine(sample, options.families, how, options.seed)
+    alone = None
+    if test.lr_pvalue > LEVEL:
+        alone = gof.examine(sample, options.families[:1], how, options.seed)
     simplest = ("normal" if is_signed(options.families) else "weibull",)
     if options.families == simplest:
-        return test, None
-    return test, gof.fit_mixture(
+        return test, None, alone
+    single = gof.fit_mixture(
         sample.values,
         families=simplest,
         resolution=sample.resolution,
         truncated_at=sample.truncated_at,
     )
+    return test, single, alone
 
 
 def _refusal(error: gof.SampleError, column: Column, sample: gof.Selection | None) -> str:

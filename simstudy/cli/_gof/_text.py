@@ -24,6 +24,7 @@ _STATISTICS = {
     "ks": "Kolmogorov-Smirnov D",
 }
 _METHODS = {
+    "calibrated": "large-sample, corrected for this size and fit",
     "expected": "large-sample, from the expected information",
     "paper": "large-sample, from the observed information",
 }
@@ -34,7 +35,8 @@ def as_text(outcome: Outcome) -> str:
         _data(outcome),
         _estimates(outcome.test.fit),
         _comparison(outcome),
-        _test(outcome),
+        _test(outcome, outcome.test),
+        *_one_component(outcome),
         _warnings(outcome),
         _wrap(outcome.conclusion),
     ]
@@ -93,11 +95,20 @@ def _comparison(outcome: Outcome) -> list[str]:
     for fit in filter(None, (outcome.test.fit, outcome.single)):
         name = describe(fit.families).removeprefix("a ")
         rows.append([f"  {name}", f"{fit.loglik:.4f}", f"{fit.aic:.2f}", f"{fit.bic:.2f}"])
-    return _table(rows, numbers=True)
+    lines, test = _table(rows, numbers=True), outcome.test
+    if not math.isnan(test.lr_pvalue):
+        p = format_pvalue(test.lr_pvalue)
+        lines.append(f"  One component against two: likelihood ratio {test.lr:.2f}, p-value {p}")
+    return lines
 
 
-def _test(outcome: Outcome) -> list[str]:
-    test = outcome.test
+def _one_component(outcome: Outcome) -> list[list[str]]:
+    if outcome.alone is None:
+        return []
+    return [_estimates(outcome.alone.fit), _test(outcome, outcome.alone)]
+
+
+def _test(outcome: Outcome, test: gof.GofResult) -> list[str]:
     pvalue, method = format_pvalue(test.pvalue), _METHODS.get(test.method, "")
     if test.resamples:
         least = test.pvalue * (test.resamples + 1) < 1.5

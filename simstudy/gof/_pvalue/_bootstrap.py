@@ -1,18 +1,30 @@
 """The parametric bootstrap: draw from the fit, refit, and compare."""
 
+import logging
 import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
+from simstudy.gof._basics import Floats
 from simstudy.gof._fitting import Estimate, estimate
-from simstudy.gof._model import Mixture
+from simstudy.gof._model import Lots, Mixture
+from simstudy.gof._numerics import cores, sort
 from simstudy.gof._pvalue._asymptotic import limit_of, statistic_of
 from simstudy.gof._pvalue._statistics import Statistic
-from simstudy.gof._sample import Observations, exact, rounded
+from simstudy.gof._sample import Observations, exact, rounded, runs
 
-# A likelihood ratio, chosen by scripts/bootstrap_trials.yaml.
+# A likelihood ratio; docs/method.md says why this one.
 _MORE_THAN_NOISE = 8.0
+_PATIENCE_SECONDS = 5.0
+# Threads take turns at Python's own part of a refit, so more than these would only wait.
+_MOST_THREADS = 16
+
+Measure = Callable[[Estimate], float]
 
 
 def evidence(fitted: Estimate, statistic: Statistic) -> float:
@@ -32,40 +44,87 @@ def resampling_model(fitted: Estimate) -> Mixture:
     Maximum likelihood exaggerates how far apart overlapping components are, and samples from the
     exaggerated mixture are harder to overfit than the data were, which makes the test conservative.
     """
-    mixture = fitted.mixture
-    alike = mixture.model.names == mixture.model.names[:1] * 2
-    if not alike or fitted.likelihood_ratio >= _MORE_THAN_NOISE:
-        return mixture
-    return replace(mixture, theta=np.append(np.tile(fitted.single_theta[:2], 2), 0.0))
+    if fitted.mixture.model.alike and fitted.likelihood_ratio < _MORE_THAN_NOISE:
+        return one_component(fitted)
+    return fitted.mixture
 
 
-def resampled_evidence(
-    source: Mixture, n: int, statistic: Statistic, rng: np.random.Generator
-) -> float:
-    """The evidence in one sample drawn from `source` and recorded as the data were."""
-    sample = resample(source, n, rng)
+def one_component(fitted: Estimate) -> Mixture:
+    return replace(fitted.mixture, theta=np.append(np.tile(fitted.single_theta[:2], 2), 0.0))
+
+
+def resample(source: Mixture, lots: Lots) -> Observations:
+    """The sample that these lots stand for, recorded as the data were."""
+    axis, y = source.axis, source.values(lots)
+    if axis.resolution is None:
+        return exact(axis, sort(y))
+    return rounded(axis, *runs(sort(axis.steps(axis.to_x(y)))))
+
+
+def measured(source: Mixture, lots: Lots, measures: Sequence[Measure]) -> list[float]:
+    sample = resample(source, lots)
     if sample.distinct == 1:
-        # Nothing fits it; counting it as extreme can only raise the p-value.
-        return 1.0
-    return evidence(estimate(sample, source.model), statistic)
+        # Nothing fits it. As evidence 1 is extreme, which can only raise the p-value.
+        return [1.0] * len(measures)
+    refitted = estimate(sample, source.model)
+    return [measure(refitted) for measure in measures]
 
 
-def bootstrap_pvalue(
-    fitted: Estimate, statistic: Statistic, resamples: int, rng: np.random.Generator
-) -> tuple[float, float]:
+def bootstrap(
+    source: Mixture,
+    n: int,
+    measures: Sequence[Measure],
+    resamples: int,
+    rng: np.random.Generator,
+    *,
+    report: bool = False,
+) -> Floats:
+    """Each measure's value in each resample, a row a measure. With `report`, log a long wait.
+
+    Lots are drawn in turn from the one generator, so the number of threads changes no digit.
+    """
+    found, waiting = np.empty((len(measures), resamples)), iter(range(resamples))
+    turn, stop = threading.Lock(), threading.Event()
+    progress = _Progress(resamples)
+
+    def work() -> None:
+        try:
+            while not stop.is_set():
+                with turn:
+                    if (index := next(waiting, None)) is None:
+                        return
+                    lots = source.draw_lots(n, rng)
+                    if report:
+                        progress.reach(index)
+                found[:, index] = measured(source, lots, measures)
+        finally:
+            stop.set()  # After an error or an interruption the others need not go on.
+
+    threads = min(cores(), resamples, _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+        for other in others:
+            other.result()
+    return found
+
+
+def share_as_extreme(observed: float, resampled: Floats) -> tuple[float, float]:
     """Return (b + 1)/(B + 1) and its Monte Carlo standard error."""
-    observed, source = evidence(fitted, statistic), resampling_model(fitted)
-    draws = (resampled_evidence(source, fitted.n, statistic, rng) for _ in range(resamples))
-    extreme = sum(drawn >= observed for drawn in draws)
-    pvalue = (extreme + 1) / (resamples + 1)
+    extreme, resamples = int(np.count_nonzero(resampled >= observed)), resampled.size
     # Shrinking the share keeps the error above zero when every resample falls on one side.
     share = (extreme + 1) / (resamples + 2)
-    return pvalue, math.sqrt(share * (1 - share) / resamples)
+    return (extreme + 1) / (resamples + 1), math.sqrt(share * (1 - share) / resamples)
 
 
-def resample(mixture: Mixture, n: int, rng: np.random.Generator) -> Observations:
-    axis, y = mixture.axis, mixture.values(mixture.draw_lots(n, rng))
-    if axis.resolution is None:
-        y.sort()
-        return exact(axis, y)
-    return rounded(axis, *np.unique(axis.steps(axis.to_x(y)), return_counts=True))
+class _Progress:
+    def __init__(self, total: int) -> None:
+        self._total, self._began, self._due = total, time.monotonic(), _PATIENCE_SECONDS
+
+    def reach(self, done: int) -> None:
+        spent = time.monotonic() - self._began
+        if done and spent >= self._due:
+            self._due = max(spent + _PATIENCE_SECONDS, 1.2 * spent)
+            left = spent * (self._total / done - 1)
+            state = f"{done:,} of {self._total:,} resamples, about {left:,.0f} s left"
+            logging.getLogger("simstudy").warning("simstudy: bootstrap: %s", state)

@@ -1,63 +1,33 @@
-"""From a fit to a p-value, by the method that the options name."""
+"""From a fit to its p-values: of the fit, and of the need for a second component."""
 
-from dataclasses import dataclass
+import math
+from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.gof._basics import Floats, InputError, Option, check_choice, check_count
+from simstudy.gof._basics import Floats
 from simstudy.gof._fitting import Estimate
-from simstudy.gof._pvalue._advice import automatic_method
 from simstudy.gof._pvalue._asymptotic import limit_of, statistic_of
-from simstudy.gof._pvalue._bootstrap import bootstrap_pvalue
+from simstudy.gof._pvalue._bootstrap import (
+    Measure,
+    bootstrap,
+    evidence,
+    measured,
+    one_component,
+    resampling_model,
+    share_as_extreme,
+)
+from simstudy.gof._pvalue._calibrated import FEWEST, calibrated_pvalue, tabled_pvalue
+from simstudy.gof._pvalue._options import USUAL_RESAMPLES, Options
 from simstudy.gof._pvalue._statistics import STATISTICS
 
-METHODS = ("auto", "bootstrap", "expected", "paper")
-_MOST_RESAMPLES = 1_000_000
-_LARGEST_GRID = 5_000
+# From this likelihood ratio the table gives under one in a million, and so would any other.
+_BEYOND_DOUBT = 45.0
+_ratio: Measure = attrgetter("likelihood_ratio")
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-
-
-@dataclass(frozen=True, slots=True)
-class Options:
-    """How to get from a fit to a p-value, checked before any work is done."""
-
-    statistic: str = "cvm"
-    method: str = "auto"
-    resamples: int = 999
-    grid_size: int | None = None
-    negative_eigenvalues: str = "drop"
-
-    def check(self, resolution: float | None) -> None:
-        check_choice("statistic", self.statistic, STATISTICS)
-        check_choice("method", self.method, METHODS)
-        check_choice("negative_eigenvalues", self.negative_eigenvalues, ("drop", "keep"))
-        check_count("resamples", self.resamples, 1, _MOST_RESAMPLES)
-        if self.grid_size is not None:
-            check_count("grid_size", self.grid_size, 2, _LARGEST_GRID)
-            if resolution is not None:
-                raise InputError(
-                    "rounded data are their own grid: give ",
-                    Option("grid_size"),
-                    " or ",
-                    Option("resolution"),
-                )
-        if self.method != "paper" and (self.grid_size or self.negative_eigenvalues == "keep"):
-            raise InputError(
-                *(Option("grid_size"), " and ", Option("negative_eigenvalues")),
-                *(" apply only to ", Option("method", "paper")),
-            )
-        if STATISTICS[self.statistic].quadratic is None and self.method in ("expected", "paper"):
-            raise InputError(
-                *(Option("statistic", self.statistic), " has no limiting distribution here; "),
-                *("use ", Option("method", "bootstrap")),
-            )
-
-    def method_for(self, fitted: Estimate) -> str:
-        if self.method == "auto":
-            return automatic_method(fitted, STATISTICS[self.statistic])
-        return self.method
 
 
 class Verdict(NamedTuple):
@@ -67,13 +37,22 @@ class Verdict(NamedTuple):
     pvalue: float
     method: str
     eigenvalues: Floats
-    resamples: int = 0
-    pvalue_se: float = 0.0
+    resamples: int
+    pvalue_se: float
+    lr: float
+    lr_pvalue: float
 
 
-def verdict(fitted: Estimate, options: Options, rng: Seed) -> Verdict:
-    """Test a fit that has already been made."""
+def verdict(
+    fitted: Estimate, options: Options, rng: Seed, *, lr: bool = True, report: bool = False
+) -> Verdict:
+    """Test a fit that has already been made.
+
+    `lr` allows a second bootstrap, where `lr_pvalue` needs one. `report` is the bootstrap's.
+    """
     statistic, method = STATISTICS[options.statistic], options.method_for(fitted)
+    ratio = fitted.likelihood_ratio if len(fitted.mixture.model.names) == 2 else math.nan
+    ratio_pvalue = _without_resampling(fitted)
     if statistic.quadratic is None:
         value, eigenvalues = statistic_of(fitted, statistic), np.empty(0)
     else:
@@ -84,8 +63,34 @@ def verdict(fitted: Estimate, options: Options, rng: Seed) -> Verdict:
             grid_size=options.grid_size,
             keep_negatives=options.negative_eigenvalues == "keep",
         )
+        if method == "calibrated":
+            pvalue = calibrated_pvalue(fitted, options.statistic, pvalue, eigenvalues.sum())
         if method != "bootstrap":
-            return Verdict(value, pvalue, method, eigenvalues)
-    resamples = int(options.resamples)
-    pvalue, error = bootstrap_pvalue(fitted, statistic, resamples, np.random.default_rng(rng))
-    return Verdict(value, pvalue, method, eigenvalues, resamples, error)
+            return Verdict(value, pvalue, method, eigenvalues, 0, 0.0, ratio, ratio_pvalue)
+    resamples, source = int(options.resamples or USUAL_RESAMPLES), resampling_model(fitted)
+    draw = partial(bootstrap, resamples=resamples, rng=np.random.default_rng(rng), report=report)
+    measure = partial(evidence, statistic=statistic)
+    evidences, ratios = draw(source, fitted.n, [measure, _ratio])
+    pvalue, error = share_as_extreme(measure(fitted), evidences)
+    if lr and fitted.mixture.model.alike and math.isnan(ratio_pvalue):
+        if source is fitted.mixture:
+            (ratios,) = draw(one_component(fitted), fitted.n, [_ratio])
+        ratio_pvalue, _ = share_as_extreme(ratio, ratios)
+    return Verdict(value, pvalue, method, eigenvalues, resamples, error, ratio, ratio_pvalue)
+
+
+def warp_speed_pair(fitted: Estimate, options: Options, rng: Seed) -> tuple[float, float]:
+    """What the bootstrap compares, for the sample and for one resample of it."""
+    measure = partial(evidence, statistic=STATISTICS[options.statistic])
+    source = resampling_model(fitted)
+    lots = source.draw_lots(fitted.n, np.random.default_rng(rng))
+    return measure(fitted), measured(source, lots, [measure])[0]
+
+
+def _without_resampling(fitted: Estimate) -> float:
+    """The likelihood ratio's p-value where the table can give it, and otherwise NaN."""
+    model, axis, ratio = fitted.mixture.model, fitted.mixture.axis, fitted.likelihood_ratio
+    as_simulated = axis.resolution is None and axis.truncated_at is None and fitted.n >= FEWEST
+    if model.alike and ((as_simulated and model.names[0] == "weibull") or ratio >= _BEYOND_DOUBT):
+        return tabled_pvalue(ratio, fitted.n)
+    return math.nan

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -5,6 +7,7 @@ from scipy import stats
 from simstudy import gof_test
 from simstudy.gof._fitting._estimate import estimate
 from simstudy.gof._model._families import model_of
+from simstudy.gof._pvalue import _bootstrap
 from simstudy.gof._pvalue._bootstrap import resample, resampling_model
 from simstudy.gof._sample._observations import observe
 from tests.gof.samples import draw
@@ -66,13 +69,13 @@ def test_auto_says_what_it_took(population, n, options, method):
 def test_resamples_follow_the_fit(families, truncated_at):
     x = draw(5, 500)
     mixture = fitted(x[x > (truncated_at or 0)], families, None, truncated_at).mixture
-    y = resample(mixture, 20_000, np.random.default_rng(0)).data.y
+    y = resample(mixture, mixture.draw_lots(20_000, np.random.default_rng(0))).data.y
     assert stats.kstest(mixture.tails(y)[0], "uniform").pvalue > 0.001
 
 
 def test_resamples_are_rounded_as_the_data_were():
     mixture = fitted(np.ceil(draw(5, 500) * 4) / 4, resolution=0.25, truncated_at=0.125).mixture
-    data = resample(mixture, 20_000, np.random.default_rng(0)).data
+    data = resample(mixture, mixture.draw_lots(20_000, np.random.default_rng(0))).data
     expected = data.n * (mixture.tails(data.upper)[0] - mixture.tails(data.lower)[0])
     assert mixture.axis.to_x(data.upper) % 0.25 == pytest.approx(0.125)
     assert np.abs((data.counts - expected) / np.sqrt(expected + 1)).max() < 4
@@ -101,3 +104,39 @@ def test_cautions(x, caution):
 
 def test_a_sound_sample_gets_no_caution():
     assert gof_test(draw(5, 1000)).cautions == ()
+
+
+@pytest.mark.parametrize("resolution", [None, 0.5])
+def test_any_number_of_threads_gives_the_same_digits(monkeypatch, resolution):
+    x, threads, found = draw(2, 200), set(), []
+    source = fitted(np.ceil(2 * x) / 2 if resolution else x, resolution=resolution).mixture
+
+    def loglik(refitted):
+        threads.add(threading.get_ident())
+        return refitted.loglik
+
+    for count in (1, 2, 5):
+        monkeypatch.setattr(_bootstrap, "cores", lambda count=count: count)
+        found.append(_bootstrap.bootstrap(source, 200, [loglik], 200, np.random.default_rng(0)))
+        assert (len(threads) > 1) == (count > 1)
+    assert found[0].tolist() == found[1].tolist() == found[2].tolist()
+    assert np.unique(found[0]).size == 200
+
+
+def test_an_error_in_any_thread_ends_the_bootstrap(monkeypatch):
+    monkeypatch.setattr(_bootstrap, "cores", lambda: 3)
+
+    def fail_elsewhere(_):
+        return 1 / (threading.current_thread() is threading.main_thread())
+
+    source, rng = fitted(draw(2, 50)).mixture, np.random.default_rng(0)
+    with pytest.raises(ZeroDivisionError):
+        _bootstrap.bootstrap(source, 50, [fail_elsewhere], 100_000, rng)
+
+
+def test_only_a_long_bootstrap_shows_its_progress(monkeypatch, caplog):
+    gof_test(draw(2, 50), resamples=19, rng=0)
+    assert "resamples" not in caplog.text
+    monkeypatch.setattr(_bootstrap, "_PATIENCE_SECONDS", 0.0)
+    gof_test(draw(2, 50), resamples=19, rng=0)
+    assert "1 of 19 resamples, about" in caplog.text
