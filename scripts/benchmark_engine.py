@@ -2,7 +2,8 @@
 
 python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [PART ...]
 
-The parts are peers, scaling, start, runner and accuracy; all of them by default.
+The parts are peers, scaling, variants, bootstrap, start, cold, runner and accuracy; all of them by
+default. If SIMSTUDY_BASELINE names another checkout, `cold` compiles that one too.
 """
 
 import os
@@ -15,8 +16,11 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
+import numba
 import numpy as np
 from peers import PEERS, ROOT, paper_samples
 from threadpoolctl import threadpool_limits
@@ -25,7 +29,8 @@ import simstudy
 from simstudy.gof._basics._types import Floats
 
 SEED = 20261226
-ours = partial(simstudy.gof_test, method="expected")
+ours = simstudy.gof_test
+by_the_limit = partial(simstudy.gof_test, method="expected")
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -74,6 +79,56 @@ def scaling() -> None:
         )
 
 
+def variants() -> None:
+    """One fit and its large-sample p-value, which each resample of a bootstrap costs too."""
+    for n in (200, 1000, 20_000):
+        # Like wind speeds in m/s, with means from 5 to 9.
+        samples = [3 * x for x in paper_samples(n, 20, SEED)]
+        cases = {"two gammas": (partial(by_the_limit, families=("gamma", "gamma")), samples)}
+        for step in (0.01, 0.1, 0.5):
+            test = partial(by_the_limit, resolution=step, truncated_at=step / 2)
+            cases[f"steps of {step}"] = test, [rounded(x, step) for x in samples]
+        for name, case in cases.items():
+            each(*case)
+            turns = np.array([(each(*case), each(by_the_limit, samples)) for _ in range(15)])
+            own, ratio = np.median(turns[:, 0]), np.median(turns[:, 0] / turns[:, 1])
+            print(f"n = {n:,}, {name}: {own * 1e6:.0f} µs, {ratio:.1f}× unrounded Weibulls")
+
+
+def rounded(x: Floats, step: float) -> Floats:
+    return np.round(x[x > step / 2] / step) * step
+
+
+def bootstrap() -> None:
+    most = numba.get_num_threads()
+    for n, step in ((200, None), (1000, 0.1), (20_000, None)):
+        x = 3 * paper_samples(n, 1, SEED)[0]
+        options: dict[str, Any] = {"resolution": step, "truncated_at": step / 2} if step else {}
+        test = partial(ours, rounded(x, step) if step else x, method="bootstrap", rng=0, **options)
+        times = []
+        for threads in (1, most) * 3:
+            numba.set_num_threads(threads)
+            times.append(seconds(test))
+        one, many = np.reshape(times, (3, 2)).min(axis=0)
+        print(
+            f"bootstrap, n = {n:,}, step {step}: {one:.2f} s on one core, "
+            f"{many:.2f} s on {most} ({one / many:.2f}×)"
+        )
+
+
+def cold() -> None:
+    """A first test with an empty cache."""
+    first = "import simstudy; simstudy.gof_test(range(1, 201), method='expected')"
+    cases = [("this checkout", ROOT, {}), ("on one core", ROOT, {"NUMBA_NUM_THREADS": "1"})]
+    if baseline := os.environ.get("SIMSTUDY_BASELINE"):
+        cases.append(("the baseline", Path(baseline), {}))
+    for name, checkout, variables in cases:
+        with tempfile.TemporaryDirectory() as cache:
+            variables |= {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(checkout)}
+            with patch.dict(os.environ, variables):
+                print(f"cold compile, {name}: {command('-P', '-c', first):.1f} s")
+
+
 def command(*arguments: str) -> float:
     return seconds(
         partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True)
@@ -81,7 +136,7 @@ def command(*arguments: str) -> float:
 
 
 def start_up() -> None:
-    first = "import simstudy; simstudy.gof_test(range(1, 201), method='expected')"
+    first = "import simstudy; simstudy.gof_test(range(1, 201))"
     rounds = [(command("-c", first), command("-c", "import numba, scipy.stats")) for _ in range(7)]
     own, imports = np.median(rounds, axis=0)
     print(
@@ -123,16 +178,19 @@ def runner() -> None:
 def accuracy() -> None:
     """What the short series of eigenvalues costs, against one that is ten times as long."""
     samples = [x for n in (100, 1000) for x in paper_samples(n, 250, SEED)]
-    usual = np.array([ours(x).pvalue for x in samples])
+    usual = np.array([by_the_limit(x).pvalue for x in samples])
     with patch("simstudy.gof._pvalue._spectrum._EXPECTED_TERMS", (200, 640)):
-        errors = np.abs(usual - [ours(x).pvalue for x in samples])
+        errors = np.abs(usual - [by_the_limit(x).pvalue for x in samples])
     print(f"p-value's error: median {np.median(errors):.1e}, largest {errors.max():.1e}")
 
 
 PARTS = {
     "peers": against_peers,
     "scaling": scaling,
+    "variants": variants,
+    "bootstrap": bootstrap,
     "start": start_up,
+    "cold": cold,
     "runner": runner,
     "accuracy": accuracy,
 }

@@ -16,20 +16,19 @@ RESULTS = ROOT / "results"
 PUBLISHED = {
     "paper": ["paper.md", "paper.tex", "ecdf.png"],
     "paper_pop2": ["paper.md"],
+    "paper_default": ["paper.md"],
     "bootstrap": ["size.md", "uniformity.md", "differences.md", "ecdf.png"],
-    "bootstrap_trials": ["size.md"],
     "calibration": ["size.md", "uniformity.md", "size.png", "size-other.png"],
     "power": ["power.md", "size.md", "power.png", "adjusted-power.png", "density.png"],
     "rounding": ["size.md", "uniformity.md"],
+    "second_component": ["size.md", "uniformity.md"],
     "separation": ["size.md", "heatmap-size.png"],
+    "unseen": ["size.md", "uniformity.md"],
 }
 
 
 def publish(name: str) -> None:
-    own_file = ROOT / "scripts" / f"{name}.yaml"
-    folder = simstudy.run_study(
-        own_file if own_file.exists() else name, output=RESULTS / "runs" / name
-    )
+    folder = simstudy.run_study(name, output=RESULTS / "runs" / name)
     target = RESULTS / name
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir()
