@@ -21,7 +21,6 @@ PUBLISHED = {
     "calibration": ["size.md", "uniformity.md", "size.png", "size-other.png"],
     "power": ["power.md", "size.md", "power.png", "adjusted-power.png", "density.png"],
     "rounding": ["size.md", "uniformity.md"],
-    "second_component": ["size.md", "uniformity.md"],
     "separation": ["size.md", "heatmap-size.png"],
     "unseen": ["size.md", "uniformity.md"],
 }

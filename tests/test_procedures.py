@@ -126,7 +126,6 @@ def test_against_scipy_chisquare():
         "paper_default",
         "power",
         "rounding",
-        "second_component",
         "unseen",
     ],
 )
