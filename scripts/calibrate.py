@@ -20,11 +20,13 @@ from threadpoolctl import threadpool_limits
 import simstudy
 from simstudy.gof._basics._checks import MOST_POINTS
 from simstudy.gof._pvalue._calibrated._constants import FILE
-from simstudy.gof._pvalue._calibrated._formula import of_one, of_two
+from simstudy.gof._pvalue._calibrated._formula import FAR_TAIL, of_one, of_two
 
 FOLDER = Path(__file__).resolve().parents[1] / "results" / "runs" / "null"
-TWO = ([24, 24], [Stage(4, 0.01, 0.0, 1.0), Stage(24, 0.004, 1.0, 0.01)])
-ONE = ([2], [Stage(30, 0.01, 0.0, 1.0)])
+TWO = ([32, 32], [Stage(1000, 0.01, 0.0, 1.0), Stage(26_000, 0.008, 1.0, 0.0015)])
+ONE = ([2], [Stage(2000, 0.01, 0.0, 1.0)])
+# All Weibulls are alike to the test, so at each n they together count as this many mixtures.
+WORTH_OF_ONE_WEIBULL = 10
 RATIO_PVALUES = [0.999, 0.995, 0.99, 0.98, *np.linspace(0.95, 0.1, 18), 0.07, 0.05, 0.03, 0.02]
 RATIO_PVALUES += [0.01, 0.005, 0.002]
 # Populations that `witnesses` draws, as (n, index).
@@ -38,16 +40,25 @@ def examples(rows: pd.DataFrame, statistic: str, components: int) -> Examples:
         found = map(of_one, good["n"].tolist())
     else:
         theta = good[[f"theta_{i}" for i in range(5)]].to_numpy()
-        others = (good[name].tolist() for name in ("lr", "ending", f"{statistic}_mean"))
+        names = ("lr", "passed_over", "ending", f"{statistic}_mean")
+        others = (good[name].tolist() for name in names)
         found = map(of_two, good["n"].tolist(), map(np.ndarray.tolist, theta), *others)
-    width = 2 if components == 1 else 9
+    width = 2 if components == 1 else 10
     table = np.zeros((len(rows), width), np.float32)
     table[usable] = np.fromiter(([s, *inputs] for s, inputs in found), (np.float32, width))
     p = rows[f"{statistic}_expected"].fillna(0.5).to_numpy()
-    probits = np.clip(special.ndtri(p), -5, 5)
-    parts = (table[:, 1:], table[:, 0], probits, usable)
+    anchor = np.maximum(p, FAR_TAIL)
+    parts = (table[:, 1:], table[:, 0], np.minimum(special.ndtri(anchor), 5), p / anchor, usable)
     group = rows["replicate"].max() + 1
-    return Examples(*(a.astype(np.float32).reshape(-1, group, *a.shape[1:]) for a in parts))
+    grouped = (a.astype(np.float32).reshape(-1, group, *a.shape[1:]) for a in parts)
+    chances = [importance(*cell) for cell in rows[["population", "n", "index"]][::group].to_numpy()]
+    return Examples._make((*grouped, np.array(chances, np.float32)))
+
+
+def importance(population: str, n: int, index: float) -> float:
+    if population.startswith("single"):
+        return WORTH_OF_ONE_WEIBULL / null_study.CELLS[n][1]
+    return float(null_study.is_regular(n, int(index)))
 
 
 def ratio_table(rows: pd.DataFrame) -> dict[str, Any]:

@@ -29,12 +29,17 @@ class Examples(NamedTuple):
     inputs: Singles
     strengths: Singles
     probits: Singles
+    """Of the `expected` p-value, or of the far tail's start if it lies beyond."""
+    beyond: Singles
+    """The p-value's share of that start, or 1."""
     usable: Singles
     """0 in the place of a failed replicate, and otherwise 1."""
+    importance: Singles
+    """How often the group is drawn, relative to the others."""
 
 
 class Stage(NamedTuple):
-    epochs: int
+    steps: int
     rate: float
     uniformity: float
     likelihood: float
@@ -95,7 +100,8 @@ def _output_slopes(outputs: Singles, batch: Examples, stage: Stage) -> Singles:
     weight = weight / weight.sum(axis=0)
     p, share = (weight * below).sum(axis=0), weight * density * precision + 1e-30
     share *= stage.likelihood / share.sum(axis=0)
-    by_p = stage.uniformity * _departure_slopes(p.reshape(batch.usable.shape), batch.usable).ravel()
+    departure = _departure_slopes(p.reshape(batch.beyond.shape) * batch.beyond, batch.usable)
+    by_p = stage.uniformity * (departure * batch.beyond).ravel()
     pull = by_p * weight * density
     by_weight = weight * (by_p * (below - p) + stage.likelihood) - share
     by_mean = -(pull + share * t) * precision * strengths
@@ -125,25 +131,22 @@ def _gradients(layers: list[Singles], batch: Examples, stage: Stage) -> list[Sin
 def _descend(
     layers: list[Singles], examples: Examples, stage: Stage, rng: np.random.Generator
 ) -> None:
-    batches = len(examples.usable) // GROUPS_IN_A_BATCH
+    chances = examples.importance.astype(np.float64)
+    batches = rng.choice(chances.size, (stage.steps, GROUPS_IN_A_BATCH), p=chances / chances.sum())
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
-    step, steps = 0, stage.epochs * batches
-    for _ in range(stage.epochs):
-        for groups in np.array_split(rng.permutation(len(examples.usable)), batches):
-            step += 1
-            rate = stage.rate * min(step / 100, 1) * (1 + math.cos(math.pi * step / steps)) / 2
-            gradients = _gradients(layers, Examples(*(part[groups] for part in examples)), stage)
-            for layer, gradient, mean, square in zip(
-                layers, gradients, means, squares, strict=True
-            ):
-                mean += 0.1 * (gradient - mean)
-                square += max(0.002, 1 / step) * (gradient**2 - square)
-                layer -= rate * mean / (np.sqrt(square) + 1e-12)
+    for step, groups in enumerate(batches, start=1):
+        rate = stage.rate * min(step / 100, 1) * (1 + math.cos(math.pi * step / stage.steps)) / 2
+        gradients = _gradients(layers, Examples(*(part[groups] for part in examples)), stage)
+        for layer, gradient, mean, square in zip(layers, gradients, means, squares, strict=True):
+            mean += 0.1 * (gradient - mean)
+            square += max(0.002, 1 / step) * (gradient**2 - square)
+            layer -= rate * mean / (np.sqrt(square) + 1e-12)
 
 
 def learn(examples: Examples, hidden: list[int], stages: list[Stage], seed: int) -> dict[str, Any]:
     """Return the network as the file of constants holds it."""
     rng = np.random.default_rng(seed)
+    examples = Examples(*(part[examples.importance > 0] for part in examples))
     seen = examples.inputs[examples.usable > 0].astype(np.float64)
     low, high = np.quantile(seen, [0.0002, 0.9998], axis=0)
     centre, spread = seen.mean(axis=0), np.maximum(seen.std(axis=0), 0.3)

@@ -12,6 +12,7 @@ import numpy as np
 
 from simstudy.gof._basics import Floats
 from simstudy.gof._fitting import UNFINISHED, estimate
+from simstudy.gof._fitting._regularity import LEAST_COUNT, SOLID_COUNT, SOLID_WEIGHT, SPREAD_RATIO
 from simstudy.gof._model import model_of
 from simstudy.gof._pvalue import STATISTICS
 from simstudy.gof._pvalue._asymptotic import limit_of
@@ -50,6 +51,16 @@ def random_mixture(seed: int, n: int, index: int) -> tuple[list[float], list[flo
         [math.exp(min(max(separation, -60), 60)), 1.0],
         weight,
     )
+
+
+def is_regular(n: int, index: int) -> bool:
+    """Whether the mixture lies well inside the fit's limits.
+
+    Beyond them no regular fit is right, and the test is meant to reject.
+    """
+    (ratio, _), _, weight = random_mixture(SEED, n, index)
+    solid = weight > 1.5 * SOLID_WEIGHT and n * weight > 1.75 * SOLID_COUNT
+    return n * min(weight, 1 - weight) > LEAST_COUNT + 1 and (ratio < 0.6 * SPREAD_RATIO or solid)
 
 
 def mixture(n: int, rng: np.random.Generator, seed: int, index: int) -> Floats:

@@ -21,9 +21,13 @@ from simstudy.gof._pvalue._calibrated._constants import constants
 FEWEST, MOST = 30, 100_000
 NORMALS = 3
 # The simulation says little beyond this p-value, so there the correction stays the same factor.
-_FAR_TAIL = 1e-3
+FAR_TAIL = 1e-3
+# Normal tails are too thin to be believed, so the correction never divides by more than this.
+_MOST_DIVISOR = 50.0
 # The correction is halved where the likelihood ratio, or the lighter component's count, is this.
 _HALF_CLEAR = 40.0
+# An irregular maximum that is higher by more than this is no further excuse for a poor fit.
+_MOST_PASSED_OVER = 10.0
 _probit = NormalDist().inv_cdf
 
 
@@ -53,8 +57,8 @@ def calibrated_pvalue(fitted: Estimate, statistic: str, expected: float, mean: f
     if components == 1:
         strength, inputs = of_one(fitted.n)
     else:
-        theta = fitted.mixture.theta.tolist()
-        strength, inputs = of_two(fitted.n, theta, fitted.likelihood_ratio, fitted.ending, mean)
+        theta, ratio = fitted.mixture.theta.tolist(), fitted.likelihood_ratio
+        strength, inputs = of_two(fitted.n, theta, ratio, fitted.passed_over, fitted.ending, mean)
     return corrected(expected, strength, _network(components, statistic)(inputs))
 
 
@@ -64,7 +68,7 @@ def of_one(n: float) -> tuple[float, list[float]]:
 
 
 def of_two(
-    n: float, theta: Sequence[float], ratio: float, ending: int, mean: float
+    n: float, theta: Sequence[float], ratio: float, passed_over: float, ending: int, mean: float
 ) -> tuple[float, list[float]]:
     """Like `of_one`. Nothing here changes under x → c·xᵏ, or with the components' order."""
     side = 1.0 if theta[1] >= theta[3] else -1.0
@@ -82,6 +86,7 @@ def of_two(
         math.asinh(apart),
         math.log(mean),
         float(ending in (ON_BOUND, COINCIDENT)),
+        math.log1p(min(passed_over, _MOST_PASSED_OVER)),
     ]
 
 
@@ -89,14 +94,14 @@ def corrected(expected: float, strength: float, outputs: Sequence[float]) -> flo
     """At no strength all three normals are the standard one, and nothing changes."""
     if expected >= 1:
         return 1.0
-    anchor = max(expected, _FAR_TAIL)
+    anchor = max(expected, FAR_TAIL)
     z, total, below = _probit(anchor), 0.0, 0.0
     for k in range(NORMALS):
         log_weight, mean, log_spread = outputs[k::NORMALS]
         weight = math.exp(log_weight)
         distance = (z - strength * mean) * math.exp(-strength * log_spread)
         total, below = total + weight, below + weight * math.erfc(-distance / math.sqrt(2)) / 2
-    return below / total * (expected / anchor)
+    return max(below / total * (expected / anchor), expected / _MOST_DIVISOR)
 
 
 @cache
