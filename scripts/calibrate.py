@@ -23,7 +23,7 @@ from simstudy.gof._pvalue._calibrated._constants import FILE
 from simstudy.gof._pvalue._calibrated._formula import FAR_TAIL, of_one, of_two
 
 FOLDER = Path(__file__).resolve().parents[1] / "results" / "runs" / "null"
-TWO = ([32, 32], [Stage(1000, 0.01, 0.0, 1.0), Stage(26_000, 0.008, 1.0, 0.0015)])
+TWO = ([32, 32], [Stage(1000, 0.01, 0.0, 1.0), Stage(22_000, 0.008, 1.0, 0.0015, 0.012)])
 ONE = ([2], [Stage(2000, 0.01, 0.0, 1.0)])
 # All Weibulls are alike to the test, so at each n they together count as this many mixtures.
 WORTH_OF_ONE_WEIBULL = 10

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from simstudy.gof._numerics import exp, use_widest_vectors
 from simstudy.gof._pvalue._calibrated._formula import NORMALS
@@ -19,6 +20,7 @@ Singles = NDArray[np.float32]
 
 GROUPS_IN_A_BATCH = 12
 LEGENDRE_TERMS = 6
+FREE_FACTOR = 6.0
 # Beside the polynomials, exp(−p/level) watches the levels at which people test.
 TAIL_LEVELS, TAIL_WEIGHTS = (0.05, 0.012), (0.1, 0.04)
 
@@ -43,6 +45,8 @@ class Stage(NamedTuple):
     rate: float
     uniformity: float
     likelihood: float
+    restraint: float = 0.0
+    """The cost of raising a p-value more than `FREE_FACTOR` times, which gives power away."""
 
 
 @numba.njit(fastmath=True, error_model="numpy")  # type: ignore[untyped-decorator]
@@ -102,6 +106,8 @@ def _output_slopes(outputs: Singles, batch: Examples, stage: Stage) -> Singles:
     share *= stage.likelihood / share.sum(axis=0)
     departure = _departure_slopes(p.reshape(batch.beyond.shape) * batch.beyond, batch.usable)
     by_p = stage.uniformity * (departure * batch.beyond).ravel()
+    raised = p > FREE_FACTOR * special.ndtr(batch.probits.ravel())
+    by_p[raised] += stage.restraint / p[raised]
     pull = by_p * weight * density
     by_weight = weight * (by_p * (below - p) + stage.likelihood) - share
     by_mean = -(pull + share * t) * precision * strengths
