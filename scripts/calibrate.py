@@ -7,6 +7,7 @@ The study resumes in results/runs/null, so delete that folder after a change to 
 
 import json
 import re
+from bisect import bisect
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +24,15 @@ from simstudy.gof._pvalue._calibrated._constants import FILE
 from simstudy.gof._pvalue._calibrated._formula import FAR_TAIL, of_one, of_two
 
 FOLDER = Path(__file__).resolve().parents[1] / "results" / "runs" / "null"
-TWO = ([32, 32], [Stage(1000, 0.01, 0.0, 1.0), Stage(22_000, 0.008, 1.0, 0.0015, 0.012)])
+TWO = ([32, 32], [Stage(1000, 0.01, 0.0, 1.0), Stage(15_000, 0.008, 1.0, 0.0008, 0.004)])
 ONE = ([2], [Stage(2000, 0.01, 0.0, 1.0)])
 # All Weibulls are alike to the test, so at each n they together count as this many mixtures.
 WORTH_OF_ONE_WEIBULL = 10
+# A population's importance, as (limits, values). Nearly half of those drawn look like one Weibull,
+# and clear mixtures need little correction, so those between count most. So do everyday sizes,
+# and the largest, which have few populations.
+BY_MEDIAN_RATIO = ([6, 30], [0.35, 1.0, 0.5])
+BY_SIZE = ([40, 150, 5000], [0.5, 1.0, 0.6, 1.2])
 RATIO_PVALUES = [0.999, 0.995, 0.99, 0.98, *np.linspace(0.95, 0.1, 18), 0.07, 0.05, 0.03, 0.02]
 RATIO_PVALUES += [0.01, 0.005, 0.002]
 # Populations that `witnesses` draws, as (n, index).
@@ -51,14 +57,20 @@ def examples(rows: pd.DataFrame, statistic: str, components: int) -> Examples:
     parts = (table[:, 1:], table[:, 0], np.minimum(special.ndtri(anchor), 5), p / anchor, usable)
     group = rows["replicate"].max() + 1
     grouped = (a.astype(np.float32).reshape(-1, group, *a.shape[1:]) for a in parts)
-    chances = [importance(*cell) for cell in rows[["population", "n", "index"]][::group].to_numpy()]
+    cells = rows[["population", "n", "index"]][::group].to_numpy()
+    ratios = np.nanmedian(rows["lr"].to_numpy().reshape(-1, group), axis=1)
+    chances = [importance(*cell, ratio) for cell, ratio in zip(cells, ratios, strict=True)]
     return Examples._make((*grouped, np.array(chances, np.float32)))
 
 
-def importance(population: str, n: int, index: float) -> float:
+def importance(population: str, n: int, index: float, median_ratio: float) -> float:
     if population.startswith("single"):
-        return WORTH_OF_ONE_WEIBULL / null_study.CELLS[n][1]
-    return float(null_study.is_regular(n, int(index)))
+        worth = WORTH_OF_ONE_WEIBULL / null_study.CELLS[n][1]
+    else:
+        worth = float(null_study.is_regular(n, int(index)))
+    for (limits, values), place in ((BY_MEDIAN_RATIO, median_ratio), (BY_SIZE, n)):
+        worth *= values[bisect(limits, place)]
+    return worth
 
 
 def ratio_table(rows: pd.DataFrame) -> dict[str, Any]:
