@@ -11,7 +11,7 @@ from simstudy.cli import main
 from simstudy.study import Stop, StudyError, StudyWarning, open_results
 from tests.analysis.studies import outcomes, population, procedure
 from tests.study import toys
-from tests.study.helpers import chunk_files, missing, table
+from tests.study.helpers import chunk_files, missing, table, write_study
 
 STUDY = {
     "seed": 3,
@@ -88,7 +88,9 @@ def test_without_until_the_same_folder_fills_to_the_ceiling(tmp_path):
 def test_bad_targets(tmp_path, capsys):
     with pytest.raises(StudyError, match=r"until\.biass: is no measure; did you mean 'bias'"):
         run_study(STUDY, output=tmp_path / "a", until={"biass": 0.1})
-    assert main(["run", "study=quick", "until.bias=0", f"output={tmp_path / 'a'}"]) == 2
+    assert (
+        main(["run", str(write_study(tmp_path)), "until.bias=0", f"output={tmp_path / 'a'}"]) == 2
+    )
     assert "until.bias: must be a standard error above 0" in capsys.readouterr().err
     assert not (tmp_path / "a").exists()
     study = STUDY | {"procedures": {"p": procedure(toys.mean)}, "replications": 150}
