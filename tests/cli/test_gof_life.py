@@ -110,6 +110,18 @@ def test_the_answers(result, capsys):
     assert "--status still_running --failed no: Column 'still_running' is a status" in text
 
 
+def test_the_manual_is_true(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    manual = Path("docs/life-data.md").read_text("utf-8")
+    main(["gof", "examples/pumps.csv", "--reliability-at", "1000", *QUICK])
+    fit, _, rest = capsys.readouterr().out.partition("p-value     ")
+    assert rest
+    assert fit in manual
+    exec(re.search(r"```python\n(.*?)```", manual, re.S)[1], names := {})
+    hours = np.loadtxt("examples/pumps.csv", delimiter=",", skiprows=1, usecols=1)
+    assert names["hours"] == pytest.approx(hours)
+
+
 def test_a_guess_is_not_reliable_until_its_options_are_given(result, rewrite):
     found = result(path := rewrite("T,E", "{},1", "{},0"))
     check_fit(found, CENSORED)
