@@ -10,7 +10,14 @@ from functools import partial
 import numpy as np
 
 from simstudy.datafile import _words as words
-from simstudy.datafile._columns import Body, Layout, find_layout, read_body, report_skipped_lines
+from simstudy.datafile._columns import (
+    Body,
+    Layout,
+    find_layout,
+    measured_columns,
+    read_body,
+    report_skipped_lines,
+)
 from simstudy.datafile._errors import DataFileError, counted, flag, number, quoted
 from simstudy.datafile._formats import (
     WIND_SPEED,
@@ -111,6 +118,8 @@ def _read_table(
 ) -> tuple[Column, Plan]:
     plan = Plan.given(grid, layout, roles)
     groups = [] if (by := grouping_column(layout, roles)) is None else [by]
+    if groups and measured_columns(layout) == groups:
+        raise DataFileError("the only column of numbers cannot give both values and groups.")
     plan.ignored = plan.ignored.union(groups)
     index = plan_times(plan, grid, column)
     short = [plan.columns[role] for role in ("upper", "suspensions") if role in plan.columns]

@@ -74,6 +74,8 @@ def test_the_manual_shows_what_the_command_prints(text, monkeypatch):
     monkeypatch.chdir(ROOT)
     manual = (ROOT / "docs" / "your-data.md").read_text("utf-8")
     assert text("examples/year_of_hours.csv", "--column", "speed") in manual
+    seasons = text("examples/year_of_hours.csv", "--column", "speed", "--by", "season")
+    assert seasons[seasons.index("By season") :] in Path("docs/wind-data.md").read_text("utf-8")
 
 
 def test_what_was_chosen_gives_the_same_result_when_it_is_given(result, write):
@@ -194,6 +196,7 @@ def test_a_table_of_shares_has_a_fit_and_no_pvalue_until_its_size_is_given(resul
         np.diff(below) @ (edges[1:] - 0.5), 1e-4
     )
     assert "Left out the values below 2 " in text(path, "--calm-below", "1.5")
+    assert main(["gof", str(path), "--thin", "2"]) == 2
     sized = result(path, "--sample-size", "800")
     assert (sized["n"], sized["pvalue"] > 0.5, sized["reliable"]) == (800, True, False)
 

@@ -45,6 +45,8 @@ def examine(options: argparse.Namespace) -> tuple[Outcome, Groups | None]:
             missing=options.missing,
             roles=_roles(options),
         )
+        if column.classes and (options.thin > 1 or options.resolution is not None):
+            raise _RefusalError("a frequency table takes no --thin or --resolution. Leave it out.")
         whole, settled = _outcome(source, column, options, AS_GIVEN)
     except (DataFileError, _RefusalError) as error:
         raise UsageError(f"{printable(source, 200)}: {error}") from None

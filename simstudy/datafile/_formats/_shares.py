@@ -29,8 +29,5 @@ def as_classes(
 
 
 def _apportioned(weights: Floats, total: int) -> Floats:
-    """Whole numbers with this total, by the largest remainders."""
-    exact = weights / weights.sum() * total
-    counts: Floats = np.floor(exact)
-    counts[np.argsort(counts - exact, kind="stable")[: total - int(counts.sum())]] += 1
-    return counts
+    """Whole numbers with this total, whose running sums are never more than a half out."""
+    return np.diff(np.rint(weights.cumsum() / weights.sum() * total), prepend=0.0)
