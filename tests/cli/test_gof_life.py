@@ -200,3 +200,15 @@ def test_the_plot_has_the_estimate_and_a_band_around_the_fit():
     )  # one tie
     (band,) = paper.collections[0].get_paths()
     assert band.contains_points(fitted.get_xydata()[5:-5]).all()
+
+
+@pytest.mark.parametrize(
+    "rows", ["50,F,1\n200,S,99", "50,S,40\n80,F,1", "50,F,1\n80,F,1\n200,S,99"]
+)
+def test_a_failure_or_two_are_drawn_and_give_no_narrow_answer(result, tmp_path, rows):
+    (path := tmp_path / "x.csv").write_text(f"hours,event,count\n{rows}\n")
+    found = result(path, "--plot", tmp_path / "fit.svg")
+    assert not found["determined"]
+    if found["converged"]:
+        alone = found["one_component"]["quantiles"][0]["value"]
+        assert found["quantiles"][0]["lower"] <= alone

@@ -43,13 +43,13 @@ def draw_lives(reliability: Axes, paper: Axes, hazard: Axes, outcome: Outcome) -
     reliability.set(title="Reliability", ylabel="share not failed")
 
     draw_models(hazard, outcome, lambda each: (ages, each.hazard(ages)))
-    rates = fit.hazard(ages)
+    rates = np.fmax(fit.hazard(ages), 1e-9 / (last - start or 1))
     if wide:
         hazard.set_yscale("log")
-        hazard.set_ylim(np.nanmax(rates) / 1e5, 2 * np.nanmax(rates))
+        hazard.set_ylim(rates.max() / 1e5, 2 * rates.max())
     else:
         # A shape below 1 has an infinite hazard at zero, which must not flatten the rest.
-        hazard.set_ylim(0, 1.2 * np.nanmax(rates[10:]))
+        hazard.set_ylim(0, 1.2 * rates[10:].max())
     hazard.set(title="Hazard", ylabel="failure rate of the survivors")
     for axes in (reliability, hazard):
         if wide:

@@ -30,7 +30,7 @@ def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: st
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(ndtri(p) if signed else np.log(-np.log1p(-p)))
 
-    y = ordinate(below)
+    y = ordinate(np.where(below < 1 - 1e-9, below, 1.0))
     axes.plot(x, y, "o", color=DARK_GREY, markersize=3, label=label)
     ends = ages_seen(outcome) if life else (x[0], x[-1])
     grid = spaced(ends[0], ends[1], 400)
@@ -45,7 +45,8 @@ def draw_paper(axes: Axes, outcome: Outcome, x: Floats, below: Floats, label: st
     if not signed:
         use_log_axis(axes, ends[1] / ends[0])
     axes.set_yticks(ordinate(np.array(_PERCENTS) / 100), [f"{p:g}" for p in _PERCENTS])
-    axes.set_ylim(heights.min() - 0.4, heights.max() + 0.4)
+    if np.isfinite(heights).any():
+        axes.set_ylim(np.nanmin(heights) - 0.4, np.nanmax(heights) + 0.4)
     title = f"{'Normal' if signed else 'Weibull'} probability plot"
     axes.set(title=title, ylabel="per cent failed" if life else "per cent below")
 

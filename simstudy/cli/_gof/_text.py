@@ -96,6 +96,9 @@ def _answers(answers: Answers | None) -> list[str]:
     if answers is None or not any(answers):
         return []
 
+    if any(math.isnan(answer.lower) for part in answers for answer in part):
+        return ["The fit did not converge, so it gives no quantiles or reliabilities."]
+
     def age(value: float) -> str:
         return "beyond the data" if value == math.inf else _rounded(value, 4)
 

@@ -70,7 +70,9 @@ class Estimate:
         sample, rivals = as_lifetimes(self.observations), self.rivals
         if rivals is None:
             rivals = search_lifetimes(sample, self.mixture.model).rivals
-        return Profile(sample, self.mixture, self.loglik, rivals)
+        # What a second component adds to a few failures is chance, and must narrow no interval.
+        loglik = self.single_loglik if sample.data.failures < FEWEST_POINTS else self.loglik
+        return Profile(sample, self.mixture, loglik, rivals)
 
     def observed_information(self) -> Floats:
         """The paper's −H/n."""

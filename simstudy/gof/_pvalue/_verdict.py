@@ -58,7 +58,7 @@ def verdict(
     ratio_pvalue = _without_resampling(fitted)
     if method == "none":
         value = statistic_of(fitted, statistic)
-        return Verdict(value, math.nan, method, np.empty(0), 0, 0.0, ratio, ratio_pvalue)
+        return Verdict(value, math.nan, method, np.empty(0), 0, 0.0, ratio, math.nan)
     if not has_limit_for(fitted, statistic):
         value, eigenvalues = statistic_of(fitted, statistic), np.empty(0)
     else:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simstudy.gof._basics import Floats, Integers
+from simstudy.gof._basics import FEWEST_POINTS, Floats, Integers
 from simstudy.gof._fitting._life._climbs import climbs
 from simstudy.gof._fitting._life._starts import coarsened, spread, starts_for, swapped
 from simstudy.gof._fitting._newton import INTERIOR, ON_BOUND, RIDGE, UNFINISHED, Goal
@@ -69,12 +69,14 @@ def search_lifetimes(sample: Lifetimes, model: Model) -> Found:
         if not (regular and best.loglik > limited.loglik + REAL_GAIN):
             clear = highest > limited.loglik + _SIGN_OF_FAILURES
             best = max(summits, key=lambda summit: summit.loglik) if clear else limited
+    twice = Summit(np.append(np.tile(one.theta[:2], 2), 0.0), one.slopes, single, COINCIDENT)
     if model.alike and not best.loglik > single + REAL_GAIN:
-        theta = np.append(np.tile(one.theta[:2], 2), 0.0)
-        return Found(theta, one.slopes, single, COINCIDENT, theta, single, single, ())
+        return Found(*twice, twice.theta, single, single, ())
     # Heights on the coarse sample are carried over by the offset of its highest place.
     offset = summits[0].loglik - places[0].loglik
-    rivals = (p if p is limited else p._replace(loglik=p.loglik + offset) for p in places)
+    rivals = [p if p is limited else p._replace(loglik=p.loglik + offset) for p in places]
+    if model.alike and data.failures < FEWEST_POINTS:
+        rivals.append(twice)  # Every maximum may then be a spike, from which no climb leads to it.
     return Found(*best, one.theta, single, highest, tuple(rivals))
 
 
