@@ -62,7 +62,7 @@ populations:
     <<: *wind
     memory: 0.95
     components: [{distribution: weibull_min, c: 2, scale: 7, weight: 1}]
-    procedures: [serial, serial_one]
+    procedures: [serial_lr, serial_one]
   # Each is thinned until its autocorrelation is below 0.1.
   gammas_95: {<<: *gammas, memory: 0.95, procedures: [serial, thinned_47]}
   gammas_99: {<<: *gammas, memory: 0.99, procedures: [serial, thinned_229]}
@@ -70,7 +70,8 @@ populations:
   gammas_apart_99: {<<: *gammas_apart, memory: 0.99, procedures: [serial, thinned_229]}
 
 procedures:
-  serial: {_target_: simstudy.procedures.gof, serial: true, lr: true, b10: true, intervals: true}
+  serial: {_target_: simstudy.procedures.gof, serial: true, b10: true, intervals: true}
+  serial_lr: {_target_: simstudy.procedures.gof, serial: true, lr: true}
   serial_tenths: {_target_: simstudy.procedures.gof, serial: true, resolution: 0.1, truncated_at: 0.05}
   serial_one: {_target_: simstudy.procedures.gof, serial: true, families: [weibull]}
   ignored: {_target_: simstudy.procedures.gof}
