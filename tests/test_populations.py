@@ -111,3 +111,7 @@ def test_the_share_censored_is_as_asked(censoring):
     ):
         assert (len(sample), sample._right.size / 20_000) == (20_000, pytest.approx(0.3, abs=0.01))
     assert mixture.truth(gammas, **options) == {"b10": pytest.approx(stats.gamma.ppf(0.1, 3))}
+
+
+def test_a_built_in_population_keeps_the_name_that_stored_runs_know():
+    assert {each.__module__ for each in (mixture, weibull_mixture)} == {"simstudy.populations"}

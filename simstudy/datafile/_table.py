@@ -111,7 +111,8 @@ def _names_in(row: Row, wanted: list[str]) -> list[str]:
 def _body(
     rows: Iterator[Numbered], names: list[str], numeric: list[int]
 ) -> tuple[list[int], list[Row], list[str]]:
-    lines, body, passed_over, width = [], [], [], len(names)
+    body: list[Row] = []
+    lines, passed_over, width = [], [], len(names)
     title = [name.casefold() for name in names if name]
     for line, row in rows:
         first = row[numeric[0]] if len(row) > numeric[0] else ""

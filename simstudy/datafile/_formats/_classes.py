@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from simstudy.datafile import _words as words
-from simstudy.datafile._columns import Layout, find_column, read_body, report_skipped_lines
+from simstudy.datafile._columns import Layout, read_body, report_skipped_lines
 from simstudy.datafile._errors import DataFileError, flag, listed, quoted
-from simstudy.datafile._formats._ranges import FEWEST_CLASSES, MOST_COLUMNS, Range
+from simstudy.datafile._formats._ranges import Range
+from simstudy.datafile._formats._recognise import class_columns, holds_counts, kind_of_classes
 from simstudy.datafile._formats._shares import as_classes
 from simstudy.datafile._life import first_cells, rough_numbers
 from simstudy.datafile._records import Column, Finding, Floats, Roles
@@ -16,20 +17,12 @@ from simstudy.datafile._rows import (
     Cell,
     Decimal,
     Grid,
-    Kind,
     cell_text,
     find_decimal,
     tidy,
     to_float,
 )
 
-_SHARE_NAME = words.Words(
-    r"per ?(cent(age)?|mille)|pct|share|prob(ability)?|fraction|proportion|rel(ative)?",
-    r"anteil|prozent",
-)
-_RECORDS_NAME = words.Words("hours|hrs|stunden|records|occurrences?|observations|samples|n|number")
-_COUNTS_NAME = words.Words("counts?|qty|quantity|anzahl")
-_CLASS_NAME = words.Words("bins?|class|klasse|classe")
 _BLANKS = ("", "-")
 _MEANINGS = {
     "middles": "the middles of classes",
@@ -44,8 +37,8 @@ def read_classes(
 ) -> Column | None:
     """None unless the user says that it is a frequency table, or it plainly is one."""
     asked = roles.classes is not None or roles.sample_size is not None
-    found = _columns(layout, wanted, roles) if asked or not roles.as_given else None
-    kind = found and (roles.classes or _kind(layout, *found, asked=asked or roles.wind))
+    found = class_columns(layout, wanted, roles) if asked or not roles.as_given else None
+    kind = found and (roles.classes or kind_of_classes(layout, *found, asked=asked or roles.wind))
     if found is None or not kind:
         if asked:
             raise DataFileError(
@@ -81,70 +74,8 @@ def read_classes(
         ),
         wind=roles.wind or words.names_a_wind_speed(layout.names[index]),
     )
-    are_counts = _are_counts(layout.names[beside], body.beside[beside], weights)
+    are_counts = holds_counts(layout.names[beside], body.beside[beside], weights)
     return as_classes(column, upper, weights, roles.sample_size, counted=are_counts)
-
-
-def _columns(
-    layout: Layout, wanted: str | None, roles: Roles
-) -> tuple[int, int, int | None] | None:
-    """The classes, the frequencies, and any column of upper edges."""
-    if roles.status or roles.entry or roles.suspensions or roles.by or roles.direction:
-        return None
-    names, ignored = layout.names, {find_column(layout, name, "ignore") for name in roles.ignore}
-    free = [i for i in range(len(names)) if i not in ignored and "cum" not in names[i].lower()]
-    ranged = [i for i, cell in enumerate(layout.body[0]) if isinstance(cell, Range)]
-    index = next(iter(ranged), None) if wanted is None else find_column(layout, wanted, "column")
-    others = [i for i in free if i != index]
-    if roles.counts is not None:
-        beside = find_column(layout, roles.counts, "counts")
-    else:
-        tiers = (words.COUNT_NAME.occur_in, _RECORDS_NAME.occur_in, _names_shares)
-        named = [i for tier in tiers for i in others if tier(names[i])]
-        if len(others) == 1 and index in ranged:
-            named = others
-        if not named or len(free) > MOST_COLUMNS:
-            return None
-        beside = named[0]
-    if index is None:
-        index = next((i for i in others if i != beside and layout.kinds[i] is Kind.NUMBER), beside)
-    if roles.upper is not None:
-        return index, beside, find_column(layout, roles.upper, "upper")
-    ends = (i for i in free if _holds_upper_edges(layout, index, i))
-    return None if beside == index else (index, beside, next(ends, None))
-
-
-def _holds_upper_edges(layout: Layout, lower: int, upper: int) -> bool:
-    starts, ends = (np.array(rough_numbers(first_cells(layout, i))) for i in (lower, upper))
-    return int(np.count_nonzero(ends[:-1] == starts[1:])) >= max(
-        FEWEST_CLASSES - 1, starts.size - 3
-    )
-
-
-def _names_shares(name: str) -> bool:
-    return _SHARE_NAME.occur_in(name) or "%" in name or "‰" in name
-
-
-def _kind(layout: Layout, index: int, beside: int, ends: int | None, *, asked: bool) -> str:
-    cells, name = [cell for cell in first_cells(layout, index) if cell != ""], layout.names[index]
-    if any(isinstance(cell, Range) for cell in cells):
-        return "ranges"
-    # Counted times may be ages at failure or at inspection, and are read as life data.
-    shares = _names_shares(layout.names[beside])
-    if not (asked or words.WIND_NAME.occur_in(name) or _CLASS_NAME.occur_in(name)):
-        return "ranges" if shares and ends is not None else ""
-    values = np.array([value for value in rough_numbers(cells) if not math.isnan(value)])
-    steps = np.diff(values)
-    if steps.size < FEWEST_CLASSES or steps.min() <= 0:
-        return ""
-    if ends is not None:
-        return "ranges"
-    if words.UPPER_NAME.occur_in(name) or words.END_NAME.occur_in(name):
-        return "upper"
-    if words.LOWER_NAME.occur_in(name) or words.START_NAME.occur_in(name):
-        return "lower"
-    # Empty classes may have been left out.
-    return "middles" if np.allclose(steps / steps.min(), np.rint(steps / steps.min())) else ""
 
 
 def _range_on(cell: Cell, line: int) -> tuple[float, float]:
@@ -193,14 +124,6 @@ def _edges(values: Floats, kind: str, lines: Sequence[int]) -> tuple[Floats, Flo
     if not np.allclose(steps / (2 * half), np.rint(steps / (2 * half))):
         raise DataFileError("the classes differ in width, so give their edges and not middles.")
     return np.maximum(values - half, 0.0).round(10), (values + half).round(10)
-
-
-def _are_counts(name: str, cells: Sequence[Cell], weights: Floats) -> bool:
-    marked = _names_shares(name) or any(cell_text(cell).endswith(("%", "‰")) for cell in cells)
-    # Rounded shares miss their total by a little. Only a name can tell them from counts.
-    scaled = any(abs(weights.sum() - whole) <= math.sqrt(weights.size) for whole in (100, 1000))
-    either = not (_RECORDS_NAME.occur_in(name) or _COUNTS_NAME.occur_in(name))
-    return not marked and bool((weights % 1 == 0).all()) and not (scaled and either)
 
 
 def _chosen(

@@ -30,4 +30,5 @@ def as_classes(
 
 def _apportioned(weights: Floats, total: int) -> Floats:
     """Whole numbers with this total, whose running sums are never more than a half out."""
-    return np.diff(np.rint(weights.cumsum() / weights.sum() * total), prepend=0.0)
+    sums: Floats = np.rint(weights.cumsum() / weights.sum() * total)
+    return np.diff(sums, prepend=0.0)

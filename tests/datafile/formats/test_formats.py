@@ -126,6 +126,18 @@ def test_whole_numbers_may_be_middles_or_edges(read):
         assert (found.values[0], found.findings) == (first, ())
 
 
+def test_sorted_speeds_beside_their_number_are_no_frequency_table(read):
+    speeds = [0.4, 0.5, 1.1, 1.9, 2.2, 3.7, 4.1, 6.0]
+    text = "n,speed\n" + "".join(f"{i + 1},{speed}\n" for i, speed in enumerate(speeds))
+    assert read(text, column="speed").values.tolist() == speeds
+
+
+def test_classes_with_suspensions_are_not_read_without_them(read):
+    rows = "".join(f"{i}-{i + 1},{count},1\n" for i, count in enumerate(COUNTS))
+    with pytest.raises(DataFileError):
+        read("hours,count,suspended\n" + rows, column="hours")
+
+
 def test_counted_lifetimes_are_no_frequency_table(read):
     text = "hours,count\n" + "".join(f"{100 * i + 100},{count}\n" for i, count in enumerate(COUNTS))
     assert not read(text).classes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 
 from simstudy import gof
@@ -17,23 +18,23 @@ def misfit_lines(outcome: Outcome) -> list[str]:
     if (misfit := outcome.misfit) is None:
         return []
     wind = misfit.unit is not None
-    rows = [
-        {"": "  data"} | (_a_and_k(None) if wind else {}) | _figures(misfit, misfit.data),
-    ]
-    for fit, summary in ((outcome.test.fit, misfit.fit), (outcome.single, misfit.single)):
-        if fit and summary:
-            row = {
-                "": f"  {describe(fit.families).removeprefix('a mixture of ').removeprefix('a ')}"
-            }
-            rows.append(row | (_a_and_k(fit) if wind else {}) | _figures(misfit, summary))
+    rows = []
+    fits = (None, misfit.data), (outcome.test.fit, misfit.fit), (outcome.single, misfit.single)
+    for fit, summary in fits:
+        if summary is not None:
+            name = (
+                "data" if fit is None else re.sub("^a (mixture of )?", "", describe(fit.families))
+            )
+            rows.append(
+                {"": f"  {name}"} | (_a_and_k(fit) if wind else {}) | _figures(misfit, summary)
+            )
     names = [name for name in rows[0] if any(row[name] for row in rows)]
     heading = ["Wind" if wind else "Size of the misfit", *names[1:]]
     lines = table([heading, *([row[name] for name in names] for row in rows)], numbers=True)
     notes = ["The largest error is that of the distribution function."]
     if outcome.sample.calm_share:
-        notes.append(
-            f"The means include the {'calms' if wind else 'values left out as zero or calm'}."
-        )
+        calms = "calms" if wind else "values left out as zero or calm"
+        notes.append(f"The means include the {calms}.")
     if outcome.column.classes:
         closed = math.isfinite(misfit.data.mean)
         source = "from the middles of the classes" if closed else "unknown, as a class is open"
