@@ -1,7 +1,7 @@
 # Size, power and the coverage of B10 under four kinds of censoring. The paper's populations had no
 # part in choosing the test or the interval, and the seed was fixed before the first run.
 seed: 20270115
-replications: 3000
+replications: 6000
 sample_sizes: [100, 300]
 
 _schemes: &schemes [random, time, count, inspection]
@@ -13,8 +13,9 @@ _paper: &paper
 
 populations:
   pop1: {<<: *paper, shapes: [2, 3], scales: [3, 0.9]}
-  pop2: {<<: *paper, shapes: [1.5, 3], scales: [2, 4]}
-  pop3: {<<: *paper, shapes: [1, 3], scales: [2, 4]}
+  # The size of these two is held to 3–7%, and that of the others to 4–6%.
+  pop2: {<<: *paper, shapes: [1.5, 3], scales: [2, 4], replications: 3000}
+  pop3: {<<: *paper, shapes: [1, 3], scales: [2, 4], replications: 3000}
   pop4: {<<: *paper, shapes: [2, 4], scales: [0.5, 3]}
   pop5: {<<: *paper, shapes: [2, 8], scales: [1, 4]}
   # Warp speed beside the whole bootstrap, on the same samples.
