@@ -53,7 +53,7 @@ def test_the_page_stands_alone_in_a_browser(awkward, browser, tmp_path):
     assert "<i>too large</i> & 100%" in texts(".failure")[0]
     assert texts("b, i, script") == []
     widths = browser.execute_script("return [...document.images].map(each => each.naturalWidth)")
-    assert len(widths) == 7
+    assert len(widths) == len(list(awkward.glob("report/figures/*.png"))) > 0
     assert min(widths) > 500
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert browser.get_log("browser") == []
