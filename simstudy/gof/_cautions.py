@@ -20,7 +20,7 @@ _MUCH_HIGHER = 20.0
 # Where a fit expects this many values, a sample has none once in a thousand times.
 _MISSED = 7.0
 _HARDLY_SEEN = 0.05
-# In independent values; docs/findings.md has the size of the test on either side.
+# In independent values. Below it intervals are far too narrow, as docs/findings.md shows.
 _SHORT_SERIES = 30
 
 
