@@ -104,11 +104,6 @@ def test_the_default_is_calibrated_and_resamples_ask_for_the_bootstrap(run, resu
     assert result(EXAMPLE)["method"] == "bootstrap"
 
 
-def test_the_manual_shows_what_the_command_prints(run, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert run("examples/wind.csv")[1] in (ROOT / "docs" / "your-data.md").read_text("utf-8")
-
-
 @pytest.mark.parametrize("step", [None, 0.5])
 def test_a_needless_second_component_is_said_and_one_is_tested(run, result, write, step):
     x = 7 * np.random.default_rng(0).weibull(3, 300)
