@@ -2,8 +2,8 @@
 
 python3 scripts/locked.py --group benchmark scripts/benchmark_engine.py [PART ...]
 
-The parts are peers, censored, scaling, variants, bootstrap, start, cold, runner and accuracy; all
-of them by default. If SIMSTUDY_BASELINE names another checkout, `cold` compiles that one too.
+The parts are peers, censored, serial, scaling, variants, bootstrap, start, cold, runner and
+accuracy; all by default. If SIMSTUDY_BASELINE names another checkout, `cold` compiles that one too.
 """
 
 import os
@@ -27,6 +27,7 @@ from threadpoolctl import threadpool_limits
 
 import simstudy
 from simstudy.gof._basics._types import Floats
+from simstudy.populations import series
 
 SEED = 20261226
 ours = simstudy.gof_test
@@ -79,6 +80,36 @@ def censored() -> None:
     print(f"censored: B10's interval {interval * 1e3:.1f} ms, the test {test:.2f} s")
 
 
+def serial() -> None:
+    """Ten-minute wind, rounded and with calms, against the fit of as many independent values."""
+    year, rng = 52_560, np.random.default_rng(SEED)
+    parts = [
+        {"distribution": "weibull_min", "c": shape, "scale": scale, "weight": 0.5}
+        for shape, scale in ((2, 4), (3.5, 10))
+    ]
+    test = partial(ours, serial=True, resolution=0.1, truncated_at=0.05)
+    one, ten = (
+        [series(n, rng, parts, "vector", 0.99, resolution=0.1) for _ in range(3)]
+        for n in (year, 10 * year)
+    )
+    test(one[0])
+    PEERS["surpyval"](series(200, rng, parts))
+    turns = [(each(test, one), each(PEERS["surpyval"], [series(year, rng, parts)])) for _ in one]
+    own, theirs = np.mean(turns, axis=0)
+    print(f"serial, a year: ours {own * 1e3:.1f} ms, surpyval {theirs:.2f} s: {theirs / own:,.0f}×")
+    times = np.median([each(test, ten) / each(test, one) for _ in range(15)])
+    memory = peak_bytes(partial(test, ten[0])) / peak_bytes(partial(test, one[0]))
+    print(f"serial, ten years: {times:.1f}× the time of one, and {memory:.1f}× the memory")
+
+
+def peak_bytes(action: Callable[[], object]) -> int:
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def scaling() -> None:
     for n in (200, 1000, 20_000, 10**5, 10**6, 10**7):
         samples = paper_samples(n, 5 if n > 20_000 else 50, SEED)
@@ -87,10 +118,7 @@ def scaling() -> None:
             for _ in range(3 if n > 10**5 else 15)
         ]
         own, floor, cached = np.median(rounds, axis=0)
-        tracemalloc.start()
-        ours(samples[1])
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
+        peak = peak_bytes(partial(ours, samples[1]))
         print(
             f"n = {n:,}: {own * 1e3:.3f} ms, {own / n * 1e9:.0f} ns "
             f"and {peak / n:.0f} bytes a value, {own / floor:.1f} np.exp passes "
@@ -206,6 +234,7 @@ def accuracy() -> None:
 PARTS = {
     "peers": against_peers,
     "censored": censored,
+    "serial": serial,
     "scaling": scaling,
     "variants": variants,
     "bootstrap": bootstrap,

@@ -20,6 +20,7 @@ PUBLISHED = {
     "bootstrap": ["size.md", "uniformity.md", "differences.md", "ecdf.png"],
     "calibration": ["size.md", "uniformity.md", "size.png", "size-other.png"],
     "censoring": ["size.md", "power.md"],
+    "dependence": ["size.md", "power.md"],
     "power": ["power.md", "size.md", "power.png", "adjusted-power.png", "density.png"],
     "rounding": ["size.md", "uniformity.md"],
     "separation": ["size.md", "heatmap-size.png"],
