@@ -90,8 +90,10 @@ def find_pile_ups(tally: Tally) -> list[float]:
         return []
     shifts = np.delete(np.arange(2 * _NEIGHBOURS + 1), _NEIGHBOURS)
     rival = padded[peaks[:, None] + shifts].max(axis=1)
-    # A density that rises from the least value soon outgrows a floor's pile.
-    rival[peaks == 0] = counts[1:4].max()
+    # A density that rises from the least value soon outgrows a floor's pile. But rare
+    # neighbours may only be strays between the steps.
+    if _SURE_FLOOR <= counts[0] <= 10 * counts[1:4].min():
+        rival[peaks == 0] = counts[1:4].max()
     piled = peaks[counts[peaks] >= np.maximum(3 * rival, rival + 4 * np.sqrt(rival))]
     piled = piled[np.argsort(-counts[piled], kind="stable")]
     # Many spikes are a coarser rounding of part of the data, which the check of ties reports.

@@ -233,3 +233,10 @@ def test_overlapping_exports_are_noticed():
     values = winds(1000)
     (caution,) = cautions(np.append(values[:600], values[400:]))
     assert "From x[600] the values repeat those from x[400], and about 17%" in caution
+
+
+def test_a_floor_shows_under_a_rising_density_but_a_few_strays_are_none():
+    values = rounded(winds(5000), 0.1)
+    assert "a pile-up at the minimum" in remedies(np.maximum(values, 1.0))
+    knots = rounded(values, KNOT).round(1)
+    assert "a pile-up at the minimum" not in remedies([1.6, 1.7, 1.8, *knots[knots > 1.4]])
