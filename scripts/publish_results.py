@@ -19,7 +19,7 @@ PUBLISHED = {
     "paper_default": ["paper.md"],
     "bootstrap": ["size.md", "uniformity.md", "differences.md", "ecdf.png"],
     "calibration": ["size.md", "uniformity.md", "size.png", "size-other.png"],
-    "censoring": ["size.md", "power.md"],
+    "censoring": ["size.md", "power.md", "estimates.md"],
     "power": ["power.md", "size.md", "power.png", "adjusted-power.png", "density.png"],
     "rounding": ["size.md", "uniformity.md"],
     "separation": ["size.md", "heatmap-size.png"],

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import simstudy
-from simstudy import procedures
+from simstudy import populations, procedures
 from simstudy.gof._numerics import cores
 from simstudy.populations import weibull_mixture
 from simstudy.study import StudyWarning
@@ -135,3 +135,14 @@ def test_shipped_studies_run_without_failures(study, tmp_path):
         study, replications=2, output=tmp_path / study, n_jobs=1, report=False
     )
     assert set(simstudy.load_results(folder)["status"]) == {"ok"}
+
+
+def test_a_censored_sample_gives_b10_and_its_interval():
+    rng, options = np.random.default_rng(0), {"censoring": "time", "censored_share": 0.2}
+    sample = populations.weibull_mixture(300, rng, [2, 8], [1, 4], 0.5, **options)
+    true = populations.weibull_mixture.truth([2, 8], [1, 4], 0.5, **options)["b10"]
+    found = procedures.gof(sample, rng, {}, warp_speed=True, b10=True)
+    assert true == pytest.approx(np.sqrt(-np.log(0.8)), rel=1e-5)
+    assert 0.7 * true < found["b10_lower"] < found["b10"] < found["b10_upper"] < 1.4 * true
+    with pytest.raises(ValueError, match="uncensored"):
+        procedures.ks_table(sample, {})
