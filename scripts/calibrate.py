@@ -57,9 +57,9 @@ def examples(rows: pd.DataFrame, statistic: str, components: int) -> Examples:
     parts = (table[:, 1:], table[:, 0], np.minimum(special.ndtri(anchor), 5), p / anchor, usable)
     group = rows["replicate"].max() + 1
     grouped = (a.astype(np.float32).reshape(-1, group, *a.shape[1:]) for a in parts)
-    cells = rows[["population", "n", "index"]][::group].to_numpy()
+    cells = (rows[name][::group] for name in ("population", "n", "index"))
     ratios = np.nanmedian(rows["lr"].to_numpy().reshape(-1, group), axis=1)
-    chances = [importance(*cell, ratio) for cell, ratio in zip(cells, ratios, strict=True)]
+    chances = list(map(importance, *cells, ratios))
     return Examples._make((*grouped, np.array(chances, np.float32)))
 
 
