@@ -121,7 +121,10 @@ def _differences(first: Row, second: Row) -> set[str]:
 
     def close(a: float | str | None, b: float | str | None) -> bool:
         try:  # a number in a column of text is stored as text
-            return a == b or (a is not None and b is not None and math.isclose(float(a), float(b)))
+            # An iterative fit stops a little elsewhere when its arithmetic is reordered.
+            return a == b or (
+                a is not None and b is not None and math.isclose(float(a), float(b), rel_tol=1e-6)
+            )
         except ValueError:
             return False
 
