@@ -4,6 +4,7 @@ import logging
 import math
 import threading
 import time
+import timeit
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,6 +26,8 @@ _MORE_THAN_NOISE = 8.0
 _PATIENCE_SECONDS = 5.0
 # Threads take turns at Python's own part of a refit, so more than these would only wait.
 _MOST_THREADS = 16
+# A quicker refit is mostly that part, and threads would slow it.
+_SECONDS_WORTH_A_THREAD = 4e-4
 
 Measure = Callable[[Estimate], float]
 # It draws all that is random in a resample, and leaves the rest of the work for later.
@@ -110,20 +113,26 @@ def bootstrap(
     turn, stop = threading.Lock(), threading.Event()
     draw, progress = drawing(source, like), _Progress(resamples)
 
+    def refit_next() -> bool:
+        with turn:
+            if (index := next(waiting, None)) is None:
+                return False
+            drawn = draw(rng)
+            if report:
+                progress.reach(index)
+        found[:, index] = measured(drawn(), source.model, measures)
+        return True
+
     def work() -> None:
         try:
-            while not stop.is_set():
-                with turn:
-                    if (index := next(waiting, None)) is None:
-                        return
-                    drawn = draw(rng)
-                    if report:
-                        progress.reach(index)
-                found[:, index] = measured(drawn(), source.model, measures)
+            while not stop.is_set() and refit_next():
+                pass
         finally:
             stop.set()  # After an error or an interruption the others need not go on.
 
     threads = min(cores(), resamples, _MOST_THREADS)
+    if threads > 1 and min(timeit.repeat(refit_next, number=1, repeat=5)) < _SECONDS_WORTH_A_THREAD:
+        threads = 1
     with ThreadPoolExecutor(threads) as pool:
         others = [pool.submit(work) for _ in range(threads - 1)]
         work()

@@ -115,6 +115,7 @@ def test_any_number_of_threads_gives_the_same_digits(monkeypatch, resolution):
         threads.add(threading.get_ident())
         return refitted.loglik
 
+    monkeypatch.setattr(_bootstrap, "_SECONDS_WORTH_A_THREAD", 0)
     for count in (1, 2, 5):
         monkeypatch.setattr(_bootstrap, "cores", lambda count=count: count)
         rng = np.random.default_rng(0)
@@ -126,6 +127,7 @@ def test_any_number_of_threads_gives_the_same_digits(monkeypatch, resolution):
 
 def test_an_error_in_any_thread_ends_the_bootstrap(monkeypatch):
     monkeypatch.setattr(_bootstrap, "cores", lambda: 3)
+    monkeypatch.setattr(_bootstrap, "_SECONDS_WORTH_A_THREAD", 0)
 
     def fail_elsewhere(_):
         return 1 / (threading.current_thread() is threading.main_thread())
