@@ -1,7 +1,8 @@
 """The reader's one error, and the ways in which its messages quote a user's text."""
 
-import shlex
 from collections.abc import Sequence
+
+from simstudy._shell import quote
 
 
 class DataFileError(ValueError):
@@ -23,7 +24,7 @@ def flag(name: str, value: str | float) -> str:
     """Write an option as it must be typed into a shell."""
     text = value if isinstance(value, str) else number(value)
     looks_like_an_option = text.startswith("-") and not text[1:].replace(".", "", 1).isdigit()
-    return f"--{name}{'=' if looks_like_an_option else ' '}{shlex.quote(printable(text, 200))}"
+    return f"--{name}{'=' if looks_like_an_option else ' '}{quote(printable(text, 200))}"
 
 
 def number(value: float) -> str:
