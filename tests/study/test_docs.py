@@ -49,7 +49,7 @@ def test_the_format_page(home):
 
 
 def test_the_python_page(home):
-    assert follow("python.md", home)["result"].method == "bootstrap"
+    assert follow("python.md", home)["result"].method == "calibrated"
 
 
 def test_the_studies_page(home):
