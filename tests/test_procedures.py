@@ -4,6 +4,7 @@ from scipy import stats
 
 import simstudy
 from simstudy import populations, procedures
+from simstudy._launch._compose import compose_study
 from simstudy.gof._numerics import cores
 from simstudy.populations import weibull_mixture
 from simstudy.study import StudyWarning
@@ -128,11 +129,14 @@ def test_against_scipy_chisquare():
         "rounding",
         "unseen",
         pytest.param("censoring", marks=pytest.mark.slow),
+        pytest.param("dependence", marks=pytest.mark.slow),
     ],
 )
 def test_shipped_studies_run_without_failures(study, tmp_path):
+    written = compose_study(study, {})[0]["populations"]
+    own = {name: {"replications": 2} for name in written if "replications" in (written[name] or ())}
     folder = simstudy.run_study(
-        study, replications=2, output=tmp_path / study, n_jobs=1, report=False
+        study, replications=2, populations=own, output=tmp_path / study, n_jobs=1, report=False
     )
     assert set(simstudy.load_results(folder)["status"]) == {"ok"}
 
