@@ -9,8 +9,11 @@ import numpy as np
 
 from simstudy.analysis._frames._split import outcomes_of
 from simstudy.analysis._measures import (
+    SUFFIXES,
+    TEST_OUTPUTS,
     Estimates,
     Failure,
+    Floats,
     Outcomes,
     PValues,
     read_estimates,
@@ -37,6 +40,12 @@ class Trial:
     """The name of the further test."""
     seconds: float = math.nan
     """For a replicate, on average."""
+
+    @property
+    def other_outputs(self) -> dict[str, Floats]:
+        """The numbers that belong to neither a test nor an estimate."""
+        known = TEST_OUTPUTS | {stem + suffix for stem in self.estimates for suffix in SUFFIXES}
+        return {name: values for name, values in self.outcomes.outputs.items() if name not in known}
 
 
 def load_cell(results: Results, cell: Cell, first: int | None = None) -> dict[str, Trial]:

@@ -14,8 +14,6 @@ from simstudy.analysis._frames._columns import COLUMNS
 from simstudy.analysis._frames._estimators import Judging, estimator_rows
 from simstudy.analysis._frames._size_sources import Key, size_sources
 from simstudy.analysis._measures import (
-    SUFFIXES,
-    TEST_OUTPUTS,
     AdjustedPower,
     Adjustment,
     Measure,
@@ -121,13 +119,11 @@ class _Walk:
             test = uniformity(p)
             found: Row = {"ad_statistic": test.statistic, "ad_pvalue": test.pvalue}
             add("uniformity", pvalue_kind=p.kind, clipped=test.clipped, **found)
-        known = TEST_OUTPUTS | {stem + suffix for stem in trial.estimates for suffix in SUFFIXES}
-        for output, values in outcomes.outputs.items():
-            if output not in known:
-                finite = values[np.isfinite(values)]
-                found = mean(finite).columns("mean") | standard_deviation(finite).columns("sd")
-                failed = trial.stored - finite.size
-                add("outputs", output=output, values=finite.size, failed=failed, **found)
+        for output, values in trial.other_outputs.items():
+            finite = values[np.isfinite(values)]
+            found = mean(finite).columns("mean") | standard_deviation(finite).columns("sd")
+            failed = trial.stored - finite.size
+            add("outputs", output=output, values=finite.size, failed=failed, **found)
         for output, texts in outcomes.texts.items():
             given = [text for text in texts if text is not None]
             for value, count in _commonest(given):

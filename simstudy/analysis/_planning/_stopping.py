@@ -13,8 +13,6 @@ import numpy as np
 from simstudy.analysis._frames import LEVELS, Trial, load_cell, reference_for
 from simstudy.analysis._measures import (
     PERFORMANCE,
-    SUFFIXES,
-    TEST_OUTPUTS,
     Measured,
     averaged,
     performance,
@@ -86,9 +84,8 @@ class StoppingRule:
                 found += [("rejection_rate", rate), ("size" if null else "power", rate)]
             for estimand, estimates in trial.estimates.items():
                 found += performance(estimates, reference_for(estimand, trials)[1]).items()
-            known = TEST_OUTPUTS | {stem + end for stem in trial.estimates for end in SUFFIXES}
-            for output, values in trial.outcomes.outputs.items():
-                if output not in known and output != "statistic":
+            for output, values in trial.other_outputs.items():
+                if output != "statistic":
                     found.append(("mean", averaged(values[np.isfinite(values)])))
             for name, each in found:
                 if name in self.targets and not math.isnan(each.measure.value):
