@@ -1,11 +1,16 @@
 """The maximum likelihood estimate in the engine's own terms, before it is dressed for callers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simstudy.gof._basics import FEWEST_POINTS, Floats, counted
-from simstudy.gof._fitting._life import Profile, failures_by_component, search_lifetimes
+from simstudy.gof._fitting._life import (
+    Profile,
+    failures_by_component,
+    search_lifetimes,
+    weighed_maxima,
+)
 from simstudy.gof._fitting._newton import RIDGE
 from simstudy.gof._fitting._search import Summit, search
 from simstudy.gof._model import Mixture, Model, loops_with_intervals
@@ -66,10 +71,23 @@ class Estimate:
             return f"the units were seen at only {ages} ages, for {3 * components - 1} parameters"
         return "other parameters fit them just as well" if self.ending == RIDGE else ""
 
+    def plausible(self) -> list[tuple[float, Mixture]]:
+        """The fit and the other maxima that could be the truth, each after its weight."""
+        mixture, best = (
+            self.mixture,
+            Summit(self.mixture.theta, self.slopes, self.loglik, self.ending),
+        )
+        maxima, weights = weighed_maxima(
+            self.observations.data, mixture.model, best, self.rivals or ()
+        )
+        mixtures = [replace(mixture, theta=maximum.theta) for maximum in maxima]
+        return list(zip(weights.tolist(), mixtures, strict=True))
+
     def profile(self) -> Profile:
         sample, rivals = as_lifetimes(self.observations), self.rivals
         if rivals is None:
-            rivals = search_lifetimes(sample, self.mixture.model).rivals
+            found = search_lifetimes(sample, self.mixture.model)
+            rivals = (Summit(*found[:4]), *found.rivals)
         # What a second component adds to a few failures is chance, and must narrow no interval.
         loglik = self.single_loglik if sample.data.failures < FEWEST_POINTS else self.loglik
         return Profile(sample, self.mixture, loglik, rivals)

@@ -20,7 +20,7 @@ class Limit(NamedTuple):
 
 def statistic_of(fitted: Estimate, statistic: Statistic) -> float:
     if isinstance(fitted.observations, Lifetimes):
-        return Distance.of(fitted, fitted.observations).statistic(statistic)
+        return Distance.of(fitted.mixture, fitted.observations).statistic(statistic)
     if fitted.mixture.axis.resolution is not None:
         return RoundingEdges.of(fitted).statistic(statistic)
     return statistic.compute(*fitted.mixture.tails(fitted.observations.data.y))
@@ -39,7 +39,7 @@ def limit_of(
     assert form is not None
     information = fitted.observed_information() if observed else None
     if isinstance(fitted.observations, Lifetimes):
-        distance = Distance.of(fitted, fitted.observations)
+        distance = Distance.of(fitted.mixture, fitted.observations)
         value, weights = distance.statistic(statistic), distance.eigenvalues(form)
     elif fitted.mixture.axis.resolution is not None:
         edges = RoundingEdges.of(fitted)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from simstudy.gof._fitting import Estimate, estimate
 from simstudy.gof._model import Lots, Mixture, Model
 from simstudy.gof._numerics import cores, sort
 from simstudy.gof._pvalue._asymptotic import limit_of, statistic_of
-from simstudy.gof._pvalue._life import has_limit, redrawing
+from simstudy.gof._pvalue._life import has_limit, redrawing, weighed_pvalue
 from simstudy.gof._pvalue._statistics import Statistic
 from simstudy.gof._sample import Lifetimes, Observations, exact, rounded, runs
 
@@ -42,6 +43,8 @@ def evidence(fitted: Estimate, statistic: Statistic) -> Measure:
     """
     if not has_limit_for(fitted, statistic):
         return partial(statistic_of, statistic=statistic)
+    if isinstance(fitted.observations, Lifetimes):
+        return lambda each: -weighed_pvalue(each, statistic)
     return lambda each: -limit_of(each, statistic).pvalue
 
 
@@ -52,12 +55,15 @@ def has_limit_for(fitted: Estimate, statistic: Statistic) -> bool:
     )
 
 
-def resampling_model(fitted: Estimate) -> Mixture:
+def resampling_model(fitted: Estimate, statistic: Statistic) -> Mixture:
     """The fit; or the one-component fit, if the second component may be no more than noise.
 
     Maximum likelihood exaggerates how far apart overlapping components are, and samples from the
     exaggerated mixture are harder to overfit than the data were, which makes the test conservative.
+    `weighed_pvalue` allows for that itself, so its resamples come from the most plausible maximum.
     """
+    if isinstance(fitted.observations, Lifetimes) and has_limit_for(fitted, statistic):
+        return max(fitted.plausible(), key=itemgetter(0))[1]
     if fitted.mixture.model.alike and fitted.likelihood_ratio < _MORE_THAN_NOISE:
         return one_component(fitted)
     return fitted.mixture

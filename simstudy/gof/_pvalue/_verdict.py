@@ -75,22 +75,25 @@ def verdict(
             pvalue = calibrated_pvalue(fitted, options.statistic, pvalue, eigenvalues.sum())
         if method != "bootstrap":
             return Verdict(value, pvalue, method, eigenvalues, 0, 0.0, ratio, ratio_pvalue)
-    resamples, source = int(options.resamples or USUAL_RESAMPLES), resampling_model(fitted)
+    resamples, source = (
+        int(options.resamples or USUAL_RESAMPLES),
+        resampling_model(fitted, statistic),
+    )
     draw = partial(bootstrap, resamples=resamples, rng=np.random.default_rng(rng), report=report)
     measure = evidence(fitted, statistic)
     evidences, ratios = draw(source, fitted.observations, [measure, _ratio])
     pvalue, error = share_as_extreme(measure(fitted), evidences)
     if lr and fitted.mixture.model.alike and math.isnan(ratio_pvalue):
-        if source is fitted.mixture:
-            (ratios,) = draw(one_component(fitted), fitted.observations, [_ratio])
+        if not np.array_equal(source.theta, (single := one_component(fitted)).theta):
+            (ratios,) = draw(single, fitted.observations, [_ratio])
         ratio_pvalue, _ = share_as_extreme(ratio, ratios)
     return Verdict(value, pvalue, method, eigenvalues, resamples, error, ratio, ratio_pvalue)
 
 
 def warp_speed_pair(fitted: Estimate, options: Options, rng: Seed) -> tuple[float, float]:
     """What the bootstrap compares, for the sample and for one resample of it."""
-    measure = evidence(fitted, STATISTICS[options.statistic])
-    source = resampling_model(fitted)
+    statistic = STATISTICS[options.statistic]
+    measure, source = evidence(fitted, statistic), resampling_model(fitted, statistic)
     drawn = drawing(source, fitted.observations)(np.random.default_rng(rng))
     return measure(fitted), measured(drawn(), source.model, [measure])[0]
 

@@ -7,7 +7,7 @@ from scipy import stats
 from simstudy import gof_test
 from simstudy.gof._fitting._estimate import estimate
 from simstudy.gof._model._families import model_of
-from simstudy.gof._pvalue import _bootstrap
+from simstudy.gof._pvalue import STATISTICS, _bootstrap
 from simstudy.gof._pvalue._bootstrap import resample, resampling_model
 from simstudy.gof._sample._observations import observe
 from tests.gof.samples import draw
@@ -83,11 +83,11 @@ def test_resamples_are_rounded_as_the_data_were():
 
 def test_resamples_have_one_component_unless_the_data_show_two():
     x = np.random.default_rng(0).weibull(2, 300)
-    source, points = resampling_model(fitted(x)), np.linspace(0.1, 3, 9)
+    source, points = resampling_model(fitted(x), STATISTICS["cvm"]), np.linspace(0.1, 3, 9)
     alone = stats.weibull_min(*stats.weibull_min.fit(x, floc=0))
     assert source.tails(source.axis.to_y(points))[0] == pytest.approx(alone.cdf(points), abs=1e-3)
     apart = fitted(draw(5, 100))
-    assert resampling_model(apart) is apart.mixture
+    assert resampling_model(apart, STATISTICS["cvm"]) is apart.mixture
 
 
 @pytest.mark.parametrize(

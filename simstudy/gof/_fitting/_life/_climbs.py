@@ -11,9 +11,13 @@ from simstudy.gof._numerics import LIVES, LOOPS, MATRIX, VECTOR, entry_point
 from simstudy.gof._sample import Data
 
 
-def climbs(data: Data, loops: Integers, starts: Floats, goal: Goal) -> list[Summit]:
-    """The distinct places reached from these rows of θ, the highest first."""
-    places, slopes, heights, endings = _climbs(*data, loops, np.array(starts, ndmin=2), *goal)
+def climbs(data: Data, loops: Integers, starts: Floats, goal: Goal, known: int = 0) -> list[Summit]:
+    """The distinct places reached from these rows of θ, the highest first.
+
+    The first `known` rows are no starts, but places that need not be found again.
+    """
+    places = np.array(starts, ndmin=2)
+    places, slopes, heights, endings = _climbs(*data, loops, places, known, *goal)
     summits = map(Summit, places, slopes, heights.tolist(), endings.tolist())
     return sorted(summits, key=lambda summit: -summit.loglik)
 
@@ -22,7 +26,7 @@ _NUMBER = types.float64
 
 
 @entry_point(
-    *(VECTOR, VECTOR, VECTOR, VECTOR, MATRIX, _NUMBER, _NUMBER, LOOPS, MATRIX),
+    *(VECTOR, VECTOR, VECTOR, VECTOR, MATRIX, _NUMBER, _NUMBER, LOOPS, MATRIX, types.int64),
     *(_NUMBER, _NUMBER, types.int64, _NUMBER, _NUMBER),
     need=LIVES,
 )
@@ -36,6 +40,7 @@ def _climbs(
     failures: float,
     loops: Integers,
     places: Floats,
+    known: int,
     gain: float,
     gain_per_value: float,
     passes: int,
@@ -43,9 +48,9 @@ def _climbs(
     flat: float,
 ) -> tuple[Floats, Floats, Floats, Integers]:
     data, scratch = Data(y, counts, lower, upper, others, n, failures), new_scratch()
-    goal, size, found = Goal(gain, gain_per_value, passes, log_ratio, flat), len(places), 0
+    goal, size, found = Goal(gain, gain_per_value, passes, log_ratio, flat), len(places), known
     slopes, heights, endings = np.empty((size, 6, 5)), np.empty(size), np.empty(size, np.int64)
-    for row in range(size):
+    for row in range(known, size):
         for i in range(5):
             places[found, i] = places[row, i]
         height, ending = climb(data, loops, places[found], goal, places[:found], scratch)
@@ -54,4 +59,5 @@ def _climbs(
             for j in range(5):
                 slopes[found, i, j] = scratch.slopes[i, j]
         found += ending != KNOWN
-    return places[:found], slopes[:found], heights[:found], endings[:found]
+    new = slice(known, found)
+    return places[new], slopes[new], heights[new], endings[new]

@@ -1,6 +1,7 @@
 """The highest regular maximum for life data, where the rule counts failures and not units."""
 
 import math
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -64,17 +65,23 @@ def search_lifetimes(sample: Lifetimes, model: Model) -> Found:
     highest = max(summit.loglik for summit in summits)
     regular = [summit for summit in summits if _is_regular(summit, single)]
     best = max(regular or summits, key=lambda summit: summit.loglik)
-    if limited is not None and limited.loglik > single + REAL_GAIN:
-        places.append(limited)
-        if not (regular and best.loglik > limited.loglik + REAL_GAIN):
-            clear = highest > limited.loglik + _SIGN_OF_FAILURES
-            best = max(summits, key=lambda summit: summit.loglik) if clear else limited
+    if limited is not None and not limited.loglik > single + REAL_GAIN:
+        limited = None
+    if limited is not None and not (regular and best.loglik > limited.loglik + REAL_GAIN):
+        clear = highest > limited.loglik + _SIGN_OF_FAILURES
+        best = max(summits, key=lambda summit: summit.loglik) if clear else limited
     twice = Summit(np.append(np.tile(one.theta[:2], 2), 0.0), one.slopes, single, COINCIDENT)
     if model.alike and not best.loglik > single + REAL_GAIN:
         return Found(*twice, twice.theta, single, single, ())
     # Heights on the coarse sample are carried over by the offset of its highest place.
     offset = summits[0].loglik - places[0].loglik
-    rivals = [p if p is limited else p._replace(loglik=p.loglik + offset) for p in places]
+    rivals = [
+        place._replace(loglik=place.loglik + offset)
+        for place, summit in zip_longest(places, summits)
+        if summit is not best
+    ]
+    if limited is not None and limited is not best:
+        rivals.append(limited)
     if model.alike and data.failures < FEWEST_POINTS:
         rivals.append(twice)  # Every maximum may then be a spike, from which no climb leads to it.
     return Found(*best, one.theta, single, highest, tuple(rivals))

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from simstudy.gof._basics import Floats, divergence
-from simstudy.gof._fitting import Estimate
 from simstudy.gof._model import Mixture
 from simstudy.gof._pvalue._grid import grid_eigenvalues
 from simstudy.gof._pvalue._statistics import LEGENDRE, Quadratic, Statistic
@@ -35,7 +34,7 @@ class Distance:
     """The share of the fit that outlives the table's origin."""
 
     @classmethod
-    def of(cls, fitted: Estimate, sample: Lifetimes) -> "Distance":
+    def of(cls, mixture: Mixture, sample: Lifetimes) -> "Distance":
         table, spans = life_table(sample), sample.spans
         steps, (y, weights) = empirical(sample), sample.failed
         seen = (steps.before(y) + steps.at(y)) / 2
@@ -45,7 +44,7 @@ class Distance:
             weights = np.concatenate((weights, spans.counts / 2, spans.counts / 2))
         # Once the estimate is spent it says nothing of units that enter later.
         kept = (y > steps.origin) & (steps.before(y) < 1)
-        y, weights, seen, mixture, start = y[kept], weights[kept], seen[kept], fitted.mixture, 1.0
+        y, weights, seen, start = y[kept], weights[kept], seen[kept], 1.0
         below, above = mixture.tails(y)
         if steps.origin > sample.axis.floor:
             start = max(mixture.tails(np.array([steps.origin]))[1].item(), 1e-290)
