@@ -73,13 +73,9 @@ class Estimate:
 
     def plausible(self) -> list[tuple[float, Mixture]]:
         """The fit and the other maxima that could be the truth, each after its weight."""
-        mixture, best = (
-            self.mixture,
-            Summit(self.mixture.theta, self.slopes, self.loglik, self.ending),
-        )
-        maxima, weights = weighed_maxima(
-            self.observations.data, mixture.model, best, self.rivals or ()
-        )
+        mixture, data = self.mixture, self.observations.data
+        best = Summit(mixture.theta, self.slopes, self.loglik, self.ending)
+        maxima, weights = weighed_maxima(data, mixture.model, best, self.rivals or ())
         mixtures = [replace(mixture, theta=maximum.theta) for maximum in maxima]
         return list(zip(weights.tolist(), mixtures, strict=True))
 

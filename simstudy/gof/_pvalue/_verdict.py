@@ -75,10 +75,8 @@ def verdict(
             pvalue = calibrated_pvalue(fitted, options.statistic, pvalue, eigenvalues.sum())
         if method != "bootstrap":
             return Verdict(value, pvalue, method, eigenvalues, 0, 0.0, ratio, ratio_pvalue)
-    resamples, source = (
-        int(options.resamples or USUAL_RESAMPLES),
-        resampling_model(fitted, statistic),
-    )
+    resamples = int(options.resamples or USUAL_RESAMPLES)
+    source = resampling_model(fitted, statistic)
     draw = partial(bootstrap, resamples=resamples, rng=np.random.default_rng(rng), report=report)
     measure = evidence(fitted, statistic)
     evidences, ratios = draw(source, fitted.observations, [measure, _ratio])
