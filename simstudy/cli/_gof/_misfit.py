@@ -14,7 +14,7 @@ from simstudy.datafile import Column
 AIR_DENSITY = 1.225
 _UNIT_NAMES = {
     "knots": "knots?|kts?|kn",
-    "km/h": "km[/_ ]?h|kph",
+    "km/h": "km[/_ ]?hr?|km?ph",
     "mph": "mph",
     "m/s": "m[/_ ]?s|mps",
 }

@@ -22,7 +22,9 @@ def degrees_of(cell: Cell) -> float:
 
 def sectors_of(directions: Sequence[float], count: int) -> list[str]:
     """The first sector is centred on north, and each takes in its anticlockwise edge."""
+    # On a scale that goes past 180, a negative number such as −99 is a code for none.
+    least = 0 if any(each > 180 for each in directions) else -180
     return [
-        "" if math.isnan(each) else sector_name(math.floor(each * count / 360 + 0.5) * 360 / count)
+        "" if not each >= least else sector_name(math.floor(each * count / 360 + 0.5) * 360 / count)
         for each in directions
     ]

@@ -47,9 +47,14 @@ def test_dates_that_could_be_read_in_two_ways(labels, dates):
 
 
 def test_sectors_are_centred_on_north(labels):
-    cells = [0, 360, 44.9, 45, 314, 315, -90, 999, "SSE", "VRB", 180, 180]
+    cells = [0, 360, 44.9, 45, 314, 315, 270, 999, "SSE", "VRB", 180, 180]
     expected = ["0°", "0°", "0°", "90°", "270°", "0°", "270°", None, "180°", None, "180°", "180°"]
     assert labels("dir", cells, direction="dir", sectors=4) == expected
+
+
+def test_a_negative_direction_is_a_code_only_beside_others_above_180(labels):
+    assert labels("dir", [-99, 270], direction="dir", sectors=4) == [None, "270°"]
+    assert labels("dir", [-99, 90], direction="dir", sectors=4) == ["270°", "90°"]
 
 
 def test_too_many_groups(labels):
