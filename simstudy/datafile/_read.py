@@ -29,6 +29,7 @@ from simstudy.datafile._formats import (
     read_wasp,
     unwrapped,
     with_ranges,
+    with_two_ends,
 )
 from simstudy.datafile._groups import alternating_column, group_rows, grouping_column
 from simstudy.datafile._life import (
@@ -40,6 +41,7 @@ from simstudy.datafile._life import (
     joined,
     judge_neighbours,
     plan_times,
+    with_blank_ends,
     worth_reading,
 )
 from simstudy.datafile._records import Column, Finding, Floats, Roles
@@ -91,7 +93,9 @@ def read_column(
     layout = find_layout(ranged, header)
     if table := read_classes(ranged, layout, column, decimal, roles):
         return table
-    layout = layout if ranged is grid else find_layout(grid, header)
+    if ranged is not grid:
+        grid = with_two_ends(ranged, layout) or grid
+        layout = find_layout(grid, header)
     read = partial(_read_table, header=header, decimal=decimal, missing=missing)
     found, plan = read(grid, layout, column, roles)
     for name in plan.words.get("suspensions", ()):
@@ -126,7 +130,7 @@ def _read_table(
     short = [plan.columns[role] for role in ("upper", "suspensions") if role in plan.columns]
     beside = [*worth_reading(plan), *groups]
     body = read_body(grid, layout, index, beside, [*short, index] if short else ())
-    cells = [tidy(cell) for cell in body.cells]
+    cells = with_blank_ends(plan, [tidy(cell) for cell in body.cells], missing)
     bare, marks = _without_marks(cells, missing)
     options = "--column" if decimal is None else "--column and --decimal"
     if decimal is None:
@@ -137,7 +141,7 @@ def _read_table(
         decimal = find_decimal(times, lines, others, semicolons=grid.delimiter == ";")
     values = np.array([to_float(cell, decimal) for cell in bare], dtype=np.float64)
     neighbours = judge_neighbours(plan, values, marks, body.beside)
-    if marks and MARKED not in plan.words["censored"]:
+    if marks and not plan.has("status") and MARKED not in plan.words["censored"]:
         values[np.array(marks) != ""], marks = np.nan, []
 
     left_out = Counter({"header": len(layout.above)}) + body.left_out

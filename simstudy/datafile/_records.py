@@ -17,6 +17,7 @@ class Roles:
     status: str | None = None
     failed: tuple[str, ...] = ()
     censored: tuple[str, ...] = ()
+    left_censored: tuple[str, ...] = ()
     upper: str | None = None
     counts: str | None = None
     entry: str | None = None

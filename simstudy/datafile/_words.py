@@ -44,9 +44,20 @@ RUNNING = Words(
     r"en (service|marche|servicio)|funcionando|operativo|intacto|funzionante",
 )
 EXACT = Words("exact|observed|complete|none censored")
-LEFT = Words("left( ?cens(ored)?)?|lc")
+CENSORING = Words(r"cens(or\w*|ur\w*)?|zens(ur|ier)\w*|gecensureerd")
+
+
+def _censored(how: str) -> Words:
+    word = CENSORING.pattern
+    return Words(rf"(?<!not )((?:{how}) ?(?:{word})|(?:{word})( \w{{1,3}})* (?:{how}))")
+
+
+LEFT_CENSORED = _censored("left|links|gauche|izquierda|esquerda|sinistra")
+INTERVAL_CENSORED = _censored(r"interval\w*")
 RIGHT = Words("right( ?cens)?|rc")
-INTERVAL = Words("interval( ?cens(ored)?)?|ic")
+# A unit that was taken out for one of these reasons may well have been sound.
+PLANNED = Words(r"preventi\w+|preventative|scheduled|planned|retired|sold|end of \w+")
+INSPECTED = Words(r"inspe[ck]\w+|found|discovered")
 YES = Words("y|yes|t|true|x|j|ja|wahr|oui|vrai|si|sim|verdadero|vero|waar")
 NO = Words("n|no|f|false|nein|falsch|non|faux|nao|nee|falso|onwaar")
 
@@ -56,10 +67,15 @@ STATUS_NAME = Words(
 )
 STATUS_LETTER = Words("e|d|c")
 CAUSE_NAME = Words(r"causes?|(failure|fault) (mode|type|code|reason)|\w*ursache|causa")
-COUNT_NAME = Words(r"counts?|freq(uency|uence)?|qty|quantit[ye]|anzahl|ha(e)?ufigkeit|cantidad")
+COUNT_NAME = Words(
+    r"counts?|freq(uency|uence)?|qty|quantit[ye]|anzahl|ha(e)?ufigkeit|cantidad",
+    "number in (state|group)",
+)
+AT_RISK_NAME = Words("(at|n) risk|on test|inspected|tested")
 MAYBE_COUNT_NAME = Words("weights?|n|num(ber)?|units|items|inspected|tested|nombre|aantal")
 LOWER_NAME = Words(r"lower|left|last|lb|[xt]l|^l$|untere\w*|inferi\w+")
 UPPER_NAME = Words(r"upper|right|found|first|ub|[xt][ru]|^[ru]$|obere\w*|superi\w+")
+LAST_SOUND_NAME = Words(r"last (inspect\w+|(seen )?(ok|good|working))")
 START_NAME = Words(r"t?start|begin\w*|from|von|debut|inicio|desde")
 END_NAME = Words(r"t?stop|end|to|until|bis|ende|fin|hasta")
 ENTRY_NAME = Words(r"entry|enter(ed)?|trunc\w*|eintritt\w*|entree|entrada")

@@ -42,10 +42,9 @@ def parse(argv: list[str]) -> argparse.Namespace:
 def _attach_negative_codes(argv: list[str]) -> list[str]:
     """argparse would take a code such as -999,9 or -1e30 for an option."""
     joined: list[str] = []
+    coded = ("--missing", "--failed", "--censored", "--left-censored")
     for word in argv:
-        if joined[-1:] in (["--missing"], ["--failed"], ["--censored"]) and re.match(
-            r"-[\d.]", word
-        ):
+        if joined and joined[-1] in coded and re.match(r"-[\d.]", word):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -107,6 +106,13 @@ def _add_life(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="the status of a unit that had not failed; or without --status, 'marked' for values "
         "such as 120+, or 'negative'",
+    )
+    add(
+        "--left-censored",
+        metavar="VALUE",
+        action="append",
+        default=[],
+        help="the status of a unit that had failed at some time before its age",
     )
     add(
         "--suspensions",
@@ -207,6 +213,10 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_together(options: argparse.Namespace) -> None:
+    if options.status is None and options.left_censored:
+        raise UsageError(
+            "--left-censored needs --status COLUMN. Without one, write <5 in the file."
+        )
     if options.status is None and (options.failed or {*options.censored} - {"marked", "negative"}):
         raise UsageError(
             f"--{'failed' if options.failed else 'censored'} needs --status COLUMN. Without one, "

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from simstudy.datafile._rows import Cell, Grid, Numbered, Row, cell_text
+from simstudy.datafile._columns import Layout
+from simstudy.datafile._rows import Cell, Grid, Numbered, Row, cell_text, filled_width
+from simstudy.datafile._words import sense_of
 
 FEWEST_CLASSES = 5
 MOST_COLUMNS = 5
@@ -37,6 +39,27 @@ def with_ranges(grid: Grid) -> Grid | None:
             yield line, [_as_range(cell) if i == index else cell for i, cell in enumerate(row)]
 
     return replace(grid, rows=rows)
+
+
+def with_two_ends(ranged: Grid, layout: Layout) -> Grid | None:
+    """A life table's ranges as two columns, `lower` and `upper`; None for another table."""
+    index = next((i for i, cell in enumerate(layout.body[0]) if isinstance(cell, Range)), None)
+    if index is None or all(sense_of(name) is None for name in layout.names):
+        return None
+
+    def ends(line: int, cell: Cell) -> Row:
+        if isinstance(cell, Range):
+            return float(cell), cell.upper
+        return ("lower", "upper") if line < layout.first_line else (cell, "")
+
+    def rows() -> Iterator[Numbered]:
+        for line, row in ranged.rows():
+            if len(row) > index and (line >= layout.first_line or filled_width(row) > 1):
+                yield line, [*row[:index], *ends(line, row[index]), *row[index + 1 :]]
+            else:
+                yield line, row
+
+    return replace(ranged, rows=rows)
 
 
 def _holds_classes(rows: list[Row], index: int) -> bool:

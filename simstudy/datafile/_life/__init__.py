@@ -1,6 +1,6 @@
 """Life data: which columns are a status, interval ends, counts or entry ages, and what they say."""
 
-from simstudy.datafile._life._assemble import Rows, assemble, joined
+from simstudy.datafile._life._assemble import Rows, assemble, joined, with_blank_ends
 from simstudy.datafile._life._neighbours import judge_neighbours, worth_reading
 from simstudy.datafile._life._plan import MARKED, Plan
 from simstudy.datafile._life._times import failure_sheets, first_cells, plan_times, rough_numbers
@@ -16,5 +16,6 @@ __all__ = [
     "judge_neighbours",
     "plan_times",
     "rough_numbers",
+    "with_blank_ends",
     "worth_reading",
 ]

@@ -9,10 +9,20 @@ from numpy.typing import NDArray
 
 from simstudy.datafile import _words as words
 from simstudy.datafile._errors import DataFileError, counted, flag, listed, quoted
-from simstudy.datafile._life._plan import NEGATIVE, Plan
-from simstudy.datafile._life._status import BLANK, INFINITE, Levels, key_of
+from simstudy.datafile._life._plan import LEFT, NEGATIVE, Plan
+from simstudy.datafile._life._status import (
+    BEFORE,
+    BLANK,
+    OPEN_ENDS,
+    Levels,
+    earlier_of,
+    is_left,
+    key_of,
+)
 from simstudy.datafile._records import Column, Finding, Floats, Grouping, Life
 from simstudy.datafile._rows import Cell, cell_text
+
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,15 @@ class Rows:
         return DataFileError(f"line {self.values.lines[row]:,} {problem}")
 
 
+def with_blank_ends(plan: Plan, cells: list[Cell], codes: Sequence[str]) -> list[Cell]:
+    """A lower end that is not there, however it is written, leaves its unit left-censored."""
+    if not plan.has("upper"):
+        return cells
+    absent = {*map(key_of, codes), *(key for key in OPEN_ENDS if key[0] in "-*")}
+    blanks = {cell for cell in set(cells) if key_of(cell) in absent}
+    return ["" if cell in blanks else cell for cell in cells]
+
+
 def assemble(plan: Plan, rows: Rows) -> Column:
     column, index = rows.values, plan.columns
     lower, left_out = column.values.copy(), Counter(column.left_out)
@@ -37,7 +56,7 @@ def assemble(plan: Plan, rows: Rows) -> Column:
     if plan.has("upper"):
         upper = _side_column(plan, rows, "upper")
         blank = np.isnan(lower) & np.isfinite(upper)
-        blank &= Levels.of(rows.cells).rows_with({BLANK, "-inf", "-∞"})
+        blank &= Levels.of(rows.cells).rows_with({BLANK})
         lower[blank], left_out["missing"] = -np.inf, left_out["missing"] - int(blank.sum())
     if NEGATIVE in plan.words.get("censored", ()) and not plan.has("status"):
         lower, upper = np.abs(lower), np.where(lower < 0, np.inf, upper)
@@ -46,7 +65,7 @@ def assemble(plan: Plan, rows: Rows) -> Column:
     upper[np.isnan(upper)] = np.inf
     if any(rows.marks):
         marks = np.array(rows.marks)
-        before = np.isin(marks, ("<", "≤"))
+        before = np.isin(marks, BEFORE)
         upper[(marks != "") & ~before], lower[before] = np.inf, -np.inf
     counts = _side_column(plan, rows, "counts") if plan.has("counts") else None
     entry = np.nan_to_num(_side_column(plan, rows, "entry")) if plan.has("entry") else None
@@ -72,7 +91,7 @@ def _side_column(plan: Plan, rows: Rows, role: str) -> Floats:
     numbers, blanks = rows.numbers(cells), {BLANK, *map(key_of, rows.codes)}
     for row in np.flatnonzero(np.isnan(numbers)).tolist():
         key = key_of(cells[row])
-        if role == "upper" and (key in INFINITE or key == "+" or words.sense_of(key) is False):
+        if role == "upper" and (key in OPEN_ENDS or key == "+" or words.sense_of(key) is False):
             numbers[row] = np.inf
         elif key not in blanks:
             raise rows.refusal(
@@ -89,33 +108,76 @@ def _apply_status(plan: Plan, rows: Rows, lower: Floats, upper: Floats) -> list[
     index = plan.columns["status"]
     levels = Levels.of(rows.beside[index])
     option = "failed" if plan.has("failed") else "censored"
-    named, keys = {key_of(word) for word in plan.words[option]}, set(levels.keys)
-    if (absent := named - keys) and (option == "failed" or len(keys) > 1):
-        raise DataFileError(
-            f"column {plan.label(index)} never holds {quoted(min(absent))}, only "
-            f"{listed([*map(quoted, levels.spellings)], 8)}. Check --{option}."
-        )
+    named, given_left = ({*map(key_of, plan.words[name])} for name in (option, LEFT))
+    keys = set(levels.keys)
+    for name, absent in ((option, named - keys), (LEFT, given_left - keys)):
+        if absent and (name != "censored" or len(keys) > 1):
+            raise DataFileError(
+                f"column {plan.label(index)} never holds {quoted(min(absent))}, only "
+                f"{listed([*map(quoted, levels.spellings)], 8)}. Check --{name}."
+            )
     # A blank is the other state, unless that has a word of its own.
-    blanks = keys & {BLANK, *map(key_of, rows.codes)} - named
+    blanks = keys & {BLANK, *map(key_of, rows.codes)} - named - given_left
     unknown = blanks if keys - named - blanks else set()
-    earlier = {key for key in keys if words.LEFT.are(key) or words.INTERVAL.are(key)}
-    running = keys - named - earlier - unknown if option == "failed" else named
-    left = levels.rows_with({key for key in earlier - running if words.LEFT.are(key)})
+    earlier = earlier_of(keys)
+    running = (keys - named - earlier - unknown if option == "failed" else named) - given_left
+    left = levels.rows_with({*filter(is_left, earlier - running), *given_left})
     between = levels.rows_with(earlier - running) & ~left & ~np.isnan(lower)
     if (open_ended := np.flatnonzero(between & ~(upper > lower) & ~(upper < lower))).size:
         raise rows.refusal(
             open_ended[0], "is an interval with one end. Name the column of the other with --upper."
         )
-    # With a status, a row may give its one time in either column.
+    censored, known = levels.rows_with(running), ~levels.rows_with(unknown)
+    _check_marks(plan, rows, censored, known & ~np.isnan(lower))
+    two_ends = censored & np.isfinite(lower + upper) & (upper > lower)
+    # A row may give its one time in either column, and its status is that at the later.
     only = np.where(np.isfinite(upper), upper, lower)
-    censored = levels.rows_with(running)
-    lower[censored & (lower == -np.inf)] = only[censored & (lower == -np.inf)]
+    lower[:] = np.where(censored & ~np.isnan(lower), np.fmax(lower, only), lower)
     upper[:] = np.where(censored, np.inf, only)
     lower[left & ~np.isnan(lower)] = -np.inf
-    return _leave_out(levels.rows_with(unknown), lower, rows, plan.label(index))
+    doubts = [_running_with_two_ends(plan, rows, two_ends)] if two_ends.any() else []
+    return doubts + _leave_out(~known, lower, rows, plan.label(index))
 
 
-def _leave_out(unknown: NDArray[np.bool_], lower: Floats, rows: Rows, label: str) -> list[Finding]:
+def _check_marks(plan: Plan, rows: Rows, censored: Flags, used: Flags) -> None:
+    if not any(rows.marks):
+        return
+    marks = np.array(rows.marks)
+    before = np.isin(marks, BEFORE)
+    after = (marks != "") & ~before
+    marked_at_odds = used & np.where(censored, before, after)
+    at_odds = marked_at_odds if marked_at_odds.any() else used & censored & ~after & after.any()
+    if at_odds.any():
+        row, index = int(at_odds.argmax()), plan.columns["status"]
+        raise rows.refusal(
+            row,
+            f"has {quoted(cell_text(rows.cells[row]))}, and the marks on the values disagree there "
+            f"with column {plan.label(index)}. Mend it, or read the marks alone with "
+            f"{flag('ignore', plan.name(index))}.",
+        )
+
+
+def _running_with_two_ends(plan: Plan, rows: Rows, which: Flags) -> Finding:
+    """Such a status may also mean censored in any way, or the ends be ages at entry and exit."""
+    column, upper, status = (plan.columns[role] for role in ("column", "upper", "status"))
+    lines = rows.values.lines[which]
+    message = (
+        f"In {counted(lines.size, 'row')} from line {lines[0]:,}, a unit that had not failed has "
+        "two ends, and was taken to be running at the upper."
+    )
+    if not plan.settled & {upper, status}:
+        return Finding("running units with two ends", message, undermines=False)
+    low, high, state = map(plan.name, (column, upper, status))
+    typed = f"{flag('column', low)} {flag('upper', high)} {flag('status', state)}"
+    message += (
+        f" If that is right, pass {typed}. If it failed between them, pass "
+        f"{flag('ignore', state)}; if they are ages at entry and exit, {flag('column', high)} "
+        f"{flag('entry', low)}; and if the upper is a code for none, name it with --missing."
+    )
+    return Finding("running units with two ends", message, remedy=typed)
+
+
+def _leave_out(unknown: Flags, lower: Floats, rows: Rows, label: str) -> list[Finding]:
     lines = rows.values.lines[unknown & ~np.isnan(lower)]
     lower[unknown] = np.nan
     if not lines.size:

@@ -8,9 +8,13 @@ from simstudy.datafile._columns import Layout, find_column
 from simstudy.datafile._errors import DataFileError, flag, quoted
 from simstudy.datafile._records import Finding, Roles
 from simstudy.datafile._rows import Grid
+from simstudy.datafile._words import WIND_NAME
 
 # Without a status column, --censored takes one of these.
 MARKED, NEGATIVE = "marked", "negative"
+LEFT = "left-censored"
+# Up to this many columns, a table has little in it but the life data.
+_NARROW = 4
 _COLUMN_ROLES = ("status", "upper", "counts", "entry", "suspensions")
 
 
@@ -46,7 +50,7 @@ class Plan:
     @classmethod
     def given(cls, grid: Grid, layout: Layout, roles: Roles) -> "Plan":
         plan = cls(layout, roles.as_given, roles.wind)
-        plan.words = {"failed": roles.failed, "censored": roles.censored}
+        plan.words = {"failed": roles.failed, "censored": roles.censored, LEFT: roles.left_censored}
         sheets = {name.casefold(): name for name in grid.other_sheets}
         for role in _COLUMN_ROLES:
             if (name := getattr(roles, role)) is None:
@@ -67,14 +71,27 @@ class Plan:
         self.columns[role] = index
 
     @property
-    def free(self) -> list[int]:
-        """The columns that have no role yet."""
-        taken = self.settled.union(self.ignored, self.columns.values())
+    def unused(self) -> list[int]:
+        taken = self.ignored.union(self.columns.values())
         return [i for i in range(len(self.layout.names)) if i not in taken]
+
+    @property
+    def free(self) -> list[int]:
+        """The columns that have no role, and have not been spoken of yet."""
+        return [i for i in self.unused if i not in self.settled]
 
     @property
     def is_life(self) -> bool:
         return bool(self.columns.keys() - {"column"}) or any(self.words.values())
+
+    @property
+    def is_narrow(self) -> bool:
+        return len(self.layout.names) <= _NARROW
+
+    @property
+    def is_windy(self) -> bool:
+        """A logger's status and count are about the logger."""
+        return self.wind or WIND_NAME.occur_in(self.layout.names[self.columns["column"]])
 
     def has(self, *options: str) -> bool:
         return any(option in self.columns or self.words.get(option) for option in options)

@@ -12,7 +12,9 @@ from simstudy.datafile._life._plan import Certainty
 from simstudy.datafile._rows import Cell, Kind, cell_text, kind_of
 
 BLANK = ""
-INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
+# How an interval's end that is not there gets written, beside a blank.
+OPEN_ENDS = frozenset({"inf", "+inf", "infinity", "∞", "-inf", "-∞", "*"})
+BEFORE = ("<", "≤", "<=")
 _LETTERS = ({"f", "s"}, {"f", "c"}, {"f", "rc"})
 
 
@@ -52,6 +54,21 @@ def key_of(cell: Cell) -> str:
 class Meaning(NamedTuple):
     censored: frozenset[str]
     certainty: Certainty
+    left: frozenset[str] = frozenset()  # beside those whose words say so
+    blank_failed: bool = False  # though other levels are failures too
+
+
+def is_left(level: str) -> bool:
+    return level in ("left", "lc", *BEFORE) or words.LEFT_CENSORED.occur_in(level)
+
+
+def is_interval(level: str) -> bool:
+    return level in ("interval", "ic") or words.INTERVAL_CENSORED.occur_in(level)
+
+
+def earlier_of(levels: Iterable[str]) -> set[str]:
+    """The levels that say that a unit had failed, at a time that was not seen."""
+    return {level for level in levels if is_left(level) or is_interval(level)}
 
 
 def meaning_of(name: str, keys: Collection[str], *, narrow: bool) -> Meaning | None:
@@ -61,7 +78,7 @@ def meaning_of(name: str, keys: Collection[str], *, narrow: bool) -> Meaning | N
     """
     levels = set(keys) - {BLANK}
     telling = is_status_name(name)
-    if not levels:
+    if not levels or words.INTERVAL_CENSORED.occur_in(name):
         return None
     if all(_truth(level) is not None for level in levels) and levels != {"f"}:
         return _of_flags(name, levels, BLANK in keys, narrow)
@@ -78,11 +95,15 @@ def meaning_of(name: str, keys: Collection[str], *, narrow: bool) -> Meaning | N
         name
     ):
         return None
-    return _of_words(name, levels, BLANK in keys)
+    about_censoring = words.CENSORING.occur_in(name) and not words.sense_of(name)
+    kinds = _of_kinds(levels, BLANK in keys) if about_censoring else None
+    return kinds or _of_words(name, levels, BLANK in keys)
 
 
 def is_status_name(name: str) -> bool:
-    named = words.STATUS_NAME.occur_in(name) or words.CAUSE_NAME.occur_in(name)
+    named = any(
+        kind.occur_in(name) for kind in (words.STATUS_NAME, words.CAUSE_NAME, words.CENSORING)
+    )
     return named or words.STATUS_LETTER.are(name) or words.sense_of(name) is not None
 
 
@@ -95,6 +116,8 @@ def _truth(level: str) -> bool | None:
 def _of_flags(name: str, levels: set[str], blanks: bool, narrow: bool) -> Meaning | None:
     yes = frozenset(level for level in levels if _truth(level))
     no = frozenset(levels - yes or ({BLANK} if blanks else ()))
+    if words.LEFT_CENSORED.occur_in(name):
+        return Meaning(frozenset(), Certainty.PLAIN, yes, BLANK in no)
     # A column called "censor" has 1 for a failure in many data sets, and for the reverse in more.
     doubtful = words.STATUS_NAME.occur_in(name) and not words.CENSORED.occur_in(name)
     sense = words.EXACT.are(name) or words.sense_of(name)
@@ -108,11 +131,23 @@ def _of_flags(name: str, levels: set[str], blanks: bool, narrow: bool) -> Meanin
     return Meaning(no, Certainty.SUSPECTED) if narrow else None
 
 
+def _of_kinds(levels: set[str], blanks: bool) -> Meaning | None:
+    """Under a name such as `censoring`, a denial or a blank is a failure that was seen."""
+    exact, earlier = _those(levels, words.NO, words.EXACT) | levels & {"0"}, earlier_of(levels)
+    running = levels - exact - earlier
+    if not (exact or blanks) or any(map(words.sense_of, running)):
+        return None
+    known = _those(running, words.RIGHT, words.YES) | {"c", "s"}
+    plain = all(level in known or words.sense_of(level) is False for level in running)
+    certainty = Certainty.PLAIN if plain else Certainty.LIKELY
+    return Meaning(frozenset(running), certainty, blank_failed=bool(earlier and not exact))
+
+
 def _of_words(name: str, levels: set[str], blanks: bool) -> Meaning | None:
     if levels in _LETTERS:
         return Meaning(frozenset(levels - {"f"}), Certainty.PLAIN)
     telling = is_status_name(name)
-    earlier, right = _those(levels, words.LEFT, words.INTERVAL), _those(levels, words.RIGHT)
+    earlier, right = earlier_of(levels), _those(levels, words.RIGHT)
     if not telling and levels <= {"left", "right"}:
         # These may be the sides of a machine.
         suspect = len(levels) == 2 and not words.GROUP_NAME.occur_in(name)
@@ -130,9 +165,9 @@ def _of_words(name: str, levels: set[str], blanks: bool) -> Meaning | None:
     if running and (sure or failed):
         # Beside "suspended" other words are modes of failure; beside "failed" they may not be.
         modes = sure and not (earlier or right or any(map(words.FAILED.are, failed)))
-        return Meaning(
-            frozenset(running), Certainty.PLAIN if modes or not unknown else Certainty.LIKELY
-        )
+        planned = set(filter(words.PLANNED.occur_in, unknown))
+        plain = not planned and (modes or not unknown)
+        return Meaning(frozenset(running | planned), Certainty.PLAIN if plain else Certainty.LIKELY)
     if running:
         if not (unknown or blanks) or not telling:
             return None

@@ -1,16 +1,27 @@
 """Which columns hold the times: the values, interval ends, entry ages and suspensions."""
 
+import operator
 from collections.abc import Iterable, Sequence
 
 from simstudy.datafile import _words as words
 from simstudy.datafile._columns import Layout, choose_column, measured_columns
 from simstudy.datafile._errors import flag, quoted
 from simstudy.datafile._life._plan import Certainty, Plan, Reading
-from simstudy.datafile._life._status import BLANK, INFINITE, is_status_name, key_of, meaning_of
+from simstudy.datafile._life._status import (
+    BLANK,
+    OPEN_ENDS,
+    is_interval,
+    is_status_name,
+    key_of,
+    meaning_of,
+)
 from simstudy.datafile._rows import Cell, Grid, Kind, cell_text, kind_of_value, to_float
 
-# Up to this many columns, a table has little in it but the life data.
-NARROW = 4
+_NAMES_OF_ENDS = (
+    (words.LOWER_NAME, words.UPPER_NAME),
+    (words.LAST_SOUND_NAME, words.END_NAME),
+    (words.START_NAME, words.END_NAME),
+)
 
 
 def failure_sheets(names: list[str]) -> list[str]:
@@ -33,8 +44,9 @@ def plan_times(plan: Plan, grid: Grid, wanted: str | None) -> int:
     if not (plan.wind or any(map(words.WIND_NAME.occur_in, candidates))):
         if pair := None if plan.has("upper", "entry") else _pair_of_ends(plan, numeric):
             plan.consider(pair)
-        spoken_for = pair or plan.has("suspensions", "status", "upper")
-        if not spoken_for and (two := _suspensions(plan, grid, numeric)):
+        two = None if plan.has("suspensions", "status") else _suspensions(plan, grid, numeric)
+        # Beside the ends of intervals, only numbers of units can be meant.
+        if two and ("counts" in two.columns or not (pair or plan.has("upper"))):
             plan.consider(two)
         if "column" not in plan.columns and not plan.as_given:
             _choose_among_roles(plan)
@@ -57,7 +69,7 @@ def _is_numeric(layout: Layout, index: int) -> bool:
         # A short column is empty in most rows.
         return Kind.NUMBER in map(kind_of_value, first_cells(layout, index))
     if layout.kinds[index] is Kind.TEXT:
-        return any(key_of(cell) in INFINITE for cell in first_cells(layout, index))
+        return any(key_of(cell) in OPEN_ENDS for cell in first_cells(layout, index))
     return index in measured_columns(layout)
 
 
@@ -70,7 +82,7 @@ def _statuses(plan: Plan) -> list[set[str]]:
     layout, found = plan.layout, []
     for i in [*plan.free, *([plan.columns["status"]] if plan.has("status") else [])]:
         name, keys = layout.names[i], set(map(key_of, first_cells(layout, i)))
-        meaning = len(keys) <= 30 and meaning_of(name, keys, narrow=len(layout.names) <= NARROW)
+        meaning = len(keys) <= 30 and meaning_of(name, keys, narrow=plan.is_narrow)
         if meaning or i not in plan.free or (len(keys) == 1 and is_status_name(name)):
             found.append(keys)
     return found
@@ -79,11 +91,18 @@ def _statuses(plan: Plan) -> list[set[str]]:
 def _pair_of_ends(plan: Plan, numeric: list[int]) -> Reading | None:
     layout, chosen = plan.layout, plan.columns.get("column")
     usable = [i for i in [*numeric, chosen] if i is not None]
+    # `left_truncation` and a flag called `left_censored` are no ends.
+    usable = [
+        i
+        for i in usable
+        if not words.ENTRY_NAME.occur_in(name := layout.names[i])
+        and not (is_status_name(name) and _is_flag(layout, i, ("0", "1")))
+    ]
 
     def named(kind: words.Words) -> list[int]:
         return [i for i in usable if kind.occur_in(layout.names[i])]
 
-    for first, second in ((words.LOWER_NAME, words.UPPER_NAME), (words.START_NAME, words.END_NAME)):
+    for first, second in _NAMES_OF_ENDS:
         if len(lows := named(first)) != 1 or len(highs := named(second)) != 1:
             continue
         (low,), (high,) = lows, highs
@@ -93,8 +112,8 @@ def _pair_of_ends(plan: Plan, numeric: list[int]) -> Reading | None:
         interval = f"{ends} the ends of the interval in which a unit failed"
         as_interval, as_entry = {"column": low, "upper": high}, {"column": high, "entry": low}
         statuses = _statuses(plan)
-        worded = any(words.INTERVAL.are(key) for keys in statuses for key in keys)
-        if first is words.LOWER_NAME or worded:
+        worded = any(is_interval(key) for keys in statuses for key in keys)
+        if first is not words.START_NAME or worded:
             return Reading("interval ends", interval, Certainty.PLAIN, as_interval)
         late = f"{ends} the ages at which a unit came under observation and left it"
         claim, columns, rival, what = (
@@ -120,8 +139,12 @@ def _suspensions(plan: Plan, grid: Grid, numeric: list[int]) -> Reading | None:
         claim = f"Sheet {quoted(sheets[0])} {{holds}} units that had not failed"
         names = {"sheet": [grid.sheet], "suspensions": sheets}
         return Reading(topic, claim, Certainty.PLAIN, {}, names)
+    ends = [plan.columns.get(role) for role in ("upper", "entry")]
+    numeric = [i for i in numeric if i not in (chosen, *ends)]
     usable = [i for i in [*numeric, chosen] if i is not None]
     failures = [i for i in usable if words.sense_of(layout.names[i])]
+    if plan.has("upper", "entry") and chosen in failures:
+        failures.remove(chosen)
     if plan.has("counts"):
         failures = [plan.columns["counts"]]
     running = [i for i in numeric if _means_suspensions(layout.names[i])]
@@ -148,7 +171,26 @@ def _suspensions(plan: Plan, grid: Grid, numeric: list[int]) -> Reading | None:
         return None
     claim, columns = f"{column} the ages of units that had not failed", {"column": values[0]}
     certainty = Certainty.PLAIN if values == failures else Certainty.SUSPECTED
-    return Reading(topic, claim, certainty, columns | {"suspensions": running[0]})
+    if otherwise := _doubt_of_two_lists(plan, values[0], running[0]):
+        certainty = min(certainty, Certainty.LIKELY)
+    return Reading(topic, claim, certainty, columns | {"suspensions": running[0]}, {}, otherwise)
+
+
+def _doubt_of_two_lists(plan: Plan, failures: int, running: int) -> str:
+    """Two lists of ages have no gaps, and seldom the same length."""
+    layout, pair = plan.layout, (failures, running)
+    failed, ran = ([key_of(c) not in (BLANK, "0") for c in first_cells(layout, i)] for i in pair)
+    if not any(map(operator.and_, failed, ran)):
+        return ""
+    gaps = any(filled != sorted(filled, reverse=True) for filled in (failed, ran))
+    if (
+        len(layout.names) > 2
+        and all(_is_whole(layout, i) for i in pair)
+        and (gaps or failed == ran)
+    ):
+        typed = f"{flag('counts', plan.name(failures))} {flag('suspensions', plan.name(running))}"
+        return f" If the two hold numbers of units, pass {typed}, and name the ages with --column."
+    return " If each row is one unit, empty that column for those that failed." if gaps else ""
 
 
 def _is_whole(layout: Layout, index: int) -> bool:

@@ -37,7 +37,7 @@ _STAMP = re.compile(r"\d{1,4}[-/.: ]+(?:\d{1,3}|[^\W\d]{3,9})(?:[-/.:, ]+\d.*)?|
 _DIGITS = r"[.,]?\d(?:[\d.,'’]| \d{3})*(?:[eE][+-]?\d+)?"
 CENSORED = re.compile(rf"([<>≥≤])=?\s*({_DIGITS})|({_DIGITS})\s*\(?([+*SC]|(?i:susp|cens)\w*)\)?")
 _DAMAGED = re.compile(
-    r"[+-]?(inf|infinity|∞)|(~ ?|(ca|approx|about)\.? )[\d.,]+|\d+[.,]\d+\S?", re.I
+    r"[+-]?(inf|infinity|∞)|\*|(~ ?|(ca|approx|about)\.? )[\d.,]+|\d+[.,]\d+\S?", re.I
 )
 
 

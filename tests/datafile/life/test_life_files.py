@@ -42,9 +42,10 @@ def doubts(column):
 def as_options(typed, **more):
     """The arguments of `read` for options as they are typed."""
     words = shlex.split(typed)
-    pairs = [(name[2:], value) for name, value in zip(words[::2], words[1::2], strict=True)]
+    names = [name[2:].replace("-", "_") for name in words[::2]]
+    pairs = list(zip(names, words[1::2], strict=True))
     roles = {name: value for name, value in pairs if name not in ("column", "sheet")}
-    for name in roles.keys() & {"failed", "censored", "ignore"}:
+    for name in roles.keys() & {"failed", "censored", "left_censored", "ignore"}:
         roles[name] = tuple(value for option, value in pairs if option == name)
     return {name: value for name, value in pairs if name not in roles} | {
         "roles": Roles(**roles, **more)
@@ -88,6 +89,10 @@ PLAIN = {
     "modes": table("hours,mode", "{t},cracked seal no {i}", "{t},Suspended"),
     "words beside digits": table("hours,mode,status", "{t},E,0", "{t},censored,1"),
     "a covariate": table("temp,hours,event", "8{i},{t},1", "8{i},{t},0"),
+    "a letter for censored": table("hours,censored", "{t},", "{t},C"),
+    "no for failed": table("hours,censoring", "{t},No", "{t},Right"),
+    "marks beside a status": table("hours,state", "{t},failed", "{t}+,running"),
+    "marks beside other flags": table("hours,coated", "{t},1", "{t}+,0"),
     "plus": table("hours", "{t}", "{t}+"),
     "plus with no header": table("", "{t}", "{t} +"),
     "plus and commas": table("Stunden", "{c}", "{c}+"),
@@ -101,6 +106,7 @@ PLAIN = {
     "two sheets": workbook(Suspensions=SUSPENSIONS, Failures=FAILURES),
     "two counts": table("hours,failures,suspensions", "{t},1,0", "{t},,1"),
     "a blank end": table("lower,upper", "{t},{t}", "{t},"),
+    "a star for an end": table("lower,upper", "{t},{t}", "{t},*"),
     "an infinite end": table("left,right", "{t},{t}", "{t},Inf"),
 }
 
@@ -133,6 +139,7 @@ def test_as_given_chooses_nothing_and_is_not_silent(read, name):
         (table("time,censor", "{t},0", "{t},1"), True, "--status censor --failed 0"),
         (table("", "{t} 1", "{t} 0"), True, "--status 2 --failed 1"),
         (table("hours,x", "{t},failed", "{t},ehjä"), True, "--status x --failed failed"),
+        (table("inspected_at,failed", "{t},1", "{t},0"), True, "--status failed --failed 1"),
         (table("hours", "{t}", "{t}*"), True, "--censored marked"),
         (table("hours,vika", "{t},1", "{t},0"), False, "--status vika --failed 1"),
         (table("hours,status", "{t},A", "{t},B"), False, "--status status --failed A"),
@@ -174,12 +181,110 @@ def test_negative_times_are_censored_only_on_request(read):
         ("hours,failures\n10,1\n15,7\n34,2\n", [(10, 10, 1, 0), (15, 15, 7, 0), (34, 34, 2, 0)]),
         ("t,failed,suspended\n5,3,\n8,1,9\n", [(5, 5, 3, 0), (8, 8, 1, 0), (8, inf, 9, 0)]),
         ("t,failures\n-,-\n10,1\n15,27\n", [(10, 10, 1, 0), (15, 15, 27, 0)]),
-        ("hours\n<5\n7\n9+\n", [(-inf, 5, 1, 0), (7, 7, 1, 0), (9, inf, 1, 0)]),
+        ("left_trunc,right_time,failed\n3,5,1\n4,8,0\n", [(5, 5, 1, 3), (8, inf, 1, 4)]),
+        ("hours,left_censored\n5,1\n7,0\n", [(-inf, 5, 1, 0), (7, 7, 1, 0)]),
+        ("hours,censored\n5,left\n7,\n", [(-inf, 5, 1, 0), (7, 7, 1, 0)]),
+        (
+            "lower,upper,failed,censored\n0,5,3,2\n5,9,4,7\n",
+            [(0, 5, 3, 0), (5, 9, 4, 0), (5, inf, 2, 0), (9, inf, 7, 0)],
+        ),
+        (
+            "Number in State,Last Inspected,State F or S,State End Time\n2,0,F,5\n6,9,S,9\n",
+            [(0, 5, 2, 0), (9, inf, 6, 0)],
+        ),
     ],
 )
 def test_intervals_counts_and_entry(read, content, expected):
     column = read(content)
     assert (units(column), doubts(column)) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("hours\n<5\n7\n9+\n", ""),
+        ("hours,state\n<5,failed\n7,failed\n9,running\n", ""),
+        ("hours,state\n5,censored (left)\n7,failed\n9,censored (right)\n", ""),
+        ("Stunden,Status\n5,links zensiert\n7,ausgefallen\n9,rechts zensiert\n", ""),
+        ("heures,état\n5,censuré à gauche\n7,panne\n9,censuré à droite\n", ""),
+        ("hours,censored\n5,Left\n7,No\n9,Right\n", ""),
+        ("hours,censoring\n5,left\n7,none\n9,right\n", ""),
+        ("lower,upper\n*,5\n7,7\n9,*\n", ""),
+        ("lower,upper\n-inf,5\n7,7\n9,inf\n", ""),
+        ("hours,type\n5,L\n7,F\n9,S\n", "--status type --left-censored L"),
+        ("x,c\n5,-1\n7,0\n9,1\n", "--column x --status c --censored 1 --left-censored -1"),
+    ],
+)
+def test_all_three_states(read, content, options):
+    expected = [(-inf, 5, 1, 0), (7, 7, 1, 0), (9, inf, 1, 0)]
+    column = read(content, **as_options(options))
+    assert (units(column), doubts(column)) == (expected, [])
+    applied = [option for finding in column.findings for option in finding.applied]
+    again = read(content, **as_options(" ".join([options, *applied]), as_given=True))
+    assert (units(again), doubts(again)) == (expected, [])
+
+
+def test_a_code_for_a_missing_end_leaves_the_unit_in(read):
+    column = read("lower,upper\n-1,5\n7,7\n9,-1\n", missing=["-1"])
+    assert units(column) == [(-inf, 5, 1, 0), (7, 7, 1, 0), (9, inf, 1, 0)]
+
+
+def test_units_that_were_inspected_once(read):
+    content = "inspection_age,failed\n5,1\n7,0\n"
+    assert "add --left-censored 1" in doubts(read(content))[0].message
+    column = read(content, **as_options("--status failed --left-censored 1"))
+    assert (units(column), doubts(column)) == ([(-inf, 5, 1, 0), (7, inf, 1, 0)], [])
+
+
+def test_a_running_unit_with_two_ends_is_a_doubt_until_it_is_settled(read):
+    content = "lower,upper,censored\n4,4,0\n5,8,1\n9,,1\n"
+    (doubt,) = doubts(read(content))
+    for options, middle in [(doubt.remedy, (8, inf)), ("--ignore censored", (5, 8))]:
+        assert options in doubt.message
+        column = read(content, **as_options(options))
+        assert [row[:2] for row in units(column)] == [(4, 4), middle, (9, inf)]
+        assert not doubts(column)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "name"),
+    [
+        ("hours,right_censored,left_censored\n5,0,1\n7,0,0\n9,1,0\n", "", "left_censored"),
+        ("hours,failures,at_risk\n5,3,40\n7,2,31\n9,4,12\n", "", "at_risk"),
+        ("hours,cracked,inspected\n5,3,40\n7,2,31\n9,4,12\n", "", "inspected"),
+        ("failure,censoring_time\n5,8\n,7\n9,3\n", "--column failure", "censoring_time"),
+    ],
+)
+def test_a_column_about_censoring_is_never_passed_over_in_silence(read, content, options, name):
+    (doubt,) = doubts(read(content, **as_options(options)))
+    assert f"--ignore {name}" in doubt.message
+    assert not doubts(read(content, **as_options(f"{options} --ignore {name}")))
+
+
+def test_a_planned_removal_is_no_mode_of_failure(read):
+    column = read("hours,reason\n5,Wear\n7,Preventive\n9,Suspended\n")
+    assert units(column) == [(5, 5, 1, 0), (7, inf, 1, 0), (9, inf, 1, 0)]
+    assert doubts(column)
+
+
+def test_a_unit_that_has_both_a_failure_and_a_suspension_is_a_doubt(read):
+    (doubt,) = doubts(read("failed_at,suspended_at\n5.5,8\n,7\n9,12\n"))
+    assert "If each row is one unit" in doubt.message
+
+
+def test_a_life_table_with_ranges(read):
+    rows = "0-5,3,1\n5-10,2,\n10-20,,4\n20-30,6,\n30-40,1,\n>40,,9\n"
+    column = read(f"Pumps\nhours,failures,suspensions\n{rows}")
+    failures = [(0, 5, 3, 0), (5, 10, 2, 0), (20, 30, 6, 0), (30, 40, 1, 0)]
+    running = [(5, inf, 1, 0), (20, inf, 4, 0), (40, inf, 9, 0)]
+    assert (units(column), doubts(column)) == (sorted(failures + running), [])
+
+
+def test_numbers_of_units_are_not_taken_for_ages_in_silence(read):
+    content = "period,failures,suspensions\n1,3,2\n2,5,4\n3,2,9\n"
+    options = "--counts failures --suspensions suspensions"
+    assert options in doubts(read(content))[0].message
+    assert units(read(content, **as_options(options)))[:2] == [(1, 1, 3, 0), (1, inf, 2, 0)]
 
 
 def test_start_and_stop_are_guessed_by_whether_there_is_a_status(read):
@@ -240,6 +345,9 @@ def test_two_statuses_that_disagree_are_a_doubt(read):
     ("content", "options", "message"),
     [
         (PLAIN["letters"], "--status type --failed X", "never holds 'x', only 'F', 'S'"),
+        (PLAIN["letters"], "--status type --left-censored L", "Check --left-censored"),
+        ("hours,state\n5,running\n7*,failed\n", "", r"line 3 has '7\*', and the marks"),
+        ("hours,state\n5,running\n7+,running\n8,failed\n", "", "line 2 has '5', and the marks"),
         (PLAIN["letters"], "--status kind", "no column 'kind'"),
         (PLAIN["letters"], "--column hours --counts hours", "cannot be both"),
         (table("t,tila", "{t},rikki", "{t},ehjä"), "--status tila", "as in --failed rikki"),
