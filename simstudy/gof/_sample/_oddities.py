@@ -32,6 +32,12 @@ def find_far_values(tally: Tally) -> list[float]:
     return low + _beyond_gap(levels, counts, float, 5 * spread, spread)
 
 
+def find_far_survivors(failed: Tally, ages: Tally) -> list[float]:
+    """A test may well end long after its last failure, but then with more than a unit or two."""
+    far = (value for value in find_far_values(ages) if not failed.count(value))
+    return [value for value in far if _is_code(value) or ages.count(value) <= 2]
+
+
 def _spread(levels: Floats, low: float, high: float, scale: Callable[[float], float]) -> float:
     """Between two quantiles of sorted values, without the pass that `np.quantile` would make."""
 

@@ -1,5 +1,6 @@
 """Every check of a sample that needs no fit. On clean values they cost a few passes in all."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ from simstudy.gof._sample._observations import (
 )
 from simstudy.gof._sample._oddities import (
     far_value,
+    find_far_survivors,
     find_far_values,
     find_pile_ups,
     gap_above_zero,
@@ -90,14 +92,16 @@ def _weak(what: str) -> Caution:
 
 
 def _about_lives(selection: Selection, lives: Lives, sample: Lifetimes) -> Iterator[Caution]:
-    """Only exact failures are checked: other times are chosen, and may well repeat or lie apart."""
+    """Ties are judged in exact failures alone: other times are chosen, and may well repeat."""
     exact = lives.take((lives.lower == lives.upper) & (lives.counts > 0))
     if exact.lower.size:
-        order = exact.lower.argsort()
-        ordered = exact.lower[order]
-        tally = Tally(*runs(ordered, exact.counts[order]), int(exact.counts.sum()))
+        ordered, tally = np.sort(exact.lower), _tally(exact)
         far = find_far_values(tally)
         yield from (far_value(value, selection.series, tally.without(far)) for value in far)
+        seen = (lives.lower == lives.upper) | (lives.upper == math.inf)
+        ages = _tally(lives.take(seen & (lives.counts > 0) & (lives.lower != 0)))
+        far = find_far_survivors(tally, ages)
+        yield from (far_value(value, selection.series, ages.without(far)) for value in far)
         yield from tied_failures(tally, selection.resolution)
         if _SMALL_SAMPLE <= tally.n == ordered.size and selection.thin == 1:
             series = np.where(np.isin(selection.series, ordered), selection.series, np.nan)
@@ -105,6 +109,11 @@ def _about_lives(selection: Selection, lives: Lives, sample: Lifetimes) -> Itera
             yield from (doubt for doubt in doubts if doubt.undermines)
     if sample.data.n < _SMALL_SAMPLE or sample.data.failures < _FEW_FAILURES:
         yield _weak(counted(int(sample.data.failures), "failure"))
+
+
+def _tally(lives: Lives) -> Tally:
+    order = lives.lower.argsort()
+    return Tally(*runs(lives.lower[order], lives.counts[order]), int(lives.counts.sum()))
 
 
 def _lumps(kept: Tally, modelled: Tally, resolution: float | None, positive: bool) -> list[Caution]:

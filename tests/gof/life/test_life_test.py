@@ -110,6 +110,15 @@ def test_coarse_failure_times_come_with_their_step():
     assert "ties" not in kinds(gof_test(x, censored=x == 2000, resamples=9, **ties.remedy))
 
 
+@pytest.mark.parametrize(
+    ("age", "units", "doubted"), [(9999, 5, True), (23_000, 1, True), (23_000, 5, False)]
+)
+def test_a_code_or_a_slip_among_the_running_units(age, units, doubted):
+    running = np.arange(200 + units) >= 200
+    result = gof_test([*X, *[age] * units], censored=running, method="expected")
+    assert ("far_value" in kinds(result)) == doubted
+
+
 ROW = st.tuples(
     st.sampled_from([0, 1, 2, 3, 5, 8, 40, 1e4]),
     st.sampled_from([0, 0, 1, 7, inf]),
