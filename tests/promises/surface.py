@@ -15,19 +15,25 @@ import yaml
 from simstudy import analysis, run_study
 from simstudy.cli import main
 
-WINDS = Path(__file__).parents[2] / "examples/wind.csv"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = {
-    "simstudy": "fit_mixture gof_test load_results run_study uniformity_test weighted_chi2_sf",
-    "simstudy.analysis": "Report estimate_performance paired_differences power rejection_rates "
-    "replications_needed summary uniformity write_report",
+    "simstudy": "fit_mixture gof_test load_results run_study uniformity_test weighted_chi2_sf "
+    "Sample solve_sample_size",
+    "simstudy.analysis": "Report SampleSize estimate_performance figures paired_differences "
+    "power rejection_rates replications_needed summary uniformity write_report",
     "simstudy.cli": "main run_study",
     "simstudy.gof": "GofResult MixtureFit SampleError UniformityResult fit_mixture gof_test "
-    "uniformity_test weighted_chi2_sf",
-    "simstudy.populations": "mixture weibull_mixture",
+    "uniformity_test weighted_chi2_sf Caution FittedSample",
+    "simstudy.populations": "mixture series weibull_mixture",
     "simstudy.procedures": "chi_square gof ks_table",
     "simstudy.study": "Results StudyError StudyWarning Tally load_results open_results",
 }
-COMMANDS = ("run", "status", "report", "replay", "gof")
+COMMANDS = ("run", "status", "report", "replay", "solve", "gof")
+FILES = {
+    "": ["wind.csv"],
+    " for life data": ["pumps.csv", "--reliability-at=1000"],
+    " for groups": ["year_of_hours.csv", "--column=speed", "--by=season"],
+}
 FRAMES = "summary rejection_rates uniformity power paired_differences estimate_performance"
 
 
@@ -82,8 +88,9 @@ def current():
     studies = re.search(r"study: (.*)", printed("run", "--help"))[1]
     names["built-in studies"] = studies.split(", ")
     names["config keys"] = keys(yaml.safe_load(printed("run", "study=quick", "--cfg", "job")))
-    tested = printed("gof", WINDS, "--json", "--resamples=19")
-    names["keys of gof --json"] = keys(json.loads(tested))
+    for kind, (file, *options) in FILES.items():
+        tested = printed("gof", EXAMPLES / file, *options, "--json", "--resamples=19")
+        names[f"keys of gof --json{kind}"] = keys(json.loads(tested))
     with tempfile.TemporaryDirectory() as home:
         folder = run_study("quick", output=home, replications=2, n_jobs=1, report=False)
         names["keys of study.json"] = keys(json.loads((folder / "study.json").read_text()))

@@ -1,4 +1,4 @@
-"""Folders that release 53f3396 wrote, and what it reported of one. Never write them again."""
+"""Folders that releases wrote, and what they reported of them. Never write them again."""
 
 import shutil
 from pathlib import Path
@@ -12,23 +12,30 @@ from simstudy.cli import main
 from simstudy.study import StudyWarning, open_results
 from tests.study.helpers import chunk_files, missing, table
 
-FORMAT_1 = Path(__file__).parent / "format-1"
+HERE = Path(__file__).parent
+# The commit that wrote each, and its number of rows.
+WRITTEN = {"format-1": ("53f3396", 108), "format-2": ("eb40d50", 54)}
+
+
+@pytest.fixture(params=WRITTEN)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(FORMAT_1 / "whole", tmp_path / "project"))
+def project(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(HERE / release / "whole", tmp_path / "project"))
     return Path("stored")
 
 
-def test_it_opens_whole(project):
-    rows = load_results(project)
-    assert len(rows) == 12 * 9
+def test_it_opens_whole(project, release):
+    rows, (commit, count) = load_results(project), WRITTEN[release]
+    assert len(rows) == count
     assert set(rows.status) == {"ok", "warning", "error", "population_error"}
     as_stored = table(project).sort_values(["population", "procedure", "replicate"])
     loaded = rows.sort_values(["population", "procedure", "replicate"])[as_stored.columns]
     assert_frame_equal(loaded.reset_index(drop=True), as_stored.reset_index(drop=True))
-    assert open_results(project).provenance["runs"][0]["commit"].startswith("53f3396")
+    assert open_results(project).provenance["runs"][0]["commit"].startswith(commit)
 
 
 def test_its_report_has_the_releases_numbers(project):
@@ -60,7 +67,7 @@ def test_it_extends_to_the_rows_of_a_new_run(project):
 
 
 def test_a_study_of_functions_opens_and_grows(tmp_path):
-    folder = shutil.copytree(FORMAT_1 / "tiny", tmp_path / "old")
+    folder = shutil.copytree(HERE / "format-1/tiny", tmp_path / "old")
     results = open_results(folder)
     assert (results.name, results.seed, missing(folder)) == ("tiny", 7, 0)
     assert results.populations["g(mu=1)"].factors == {"mu": 1}
@@ -79,7 +86,7 @@ def test_a_study_of_functions_opens_and_grows(tmp_path):
 def test_an_edit_since_the_release_is_noticed_until_it_is_accepted(project, old, new):
     Path("own.py").write_text(Path("own.py").read_text().replace(old, new))
     for _ in range(2):
-        with pytest.warns(StudyWarning, match="own.moody has been edited"):
+        with pytest.warns(StudyWarning, match=r"own\.(moody|LIMIT) has been edited"):
             run_study("study.yaml", output=project)
     run_study("study.yaml", output=project, accept=["moody"])
     assert open_results(project).provenance["runs"][-1]["edited"] == []
