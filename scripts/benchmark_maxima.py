@@ -30,6 +30,8 @@ SEED = 20261225
 SAMPLES = {50: 1000, 200: 1000, 1000: 1000, 20_000: 100}
 STARTS = 200
 PEER_SAMPLES, PEER_N = 100, 200
+# With no miss in so many, a rate of 1% is ruled out.
+CENSORED_PEER_SAMPLES = 400
 MISS = 1e-3
 
 
@@ -122,7 +124,7 @@ def censored() -> None:
     fits = [fit_mixture(x, censored=flags) for x, flags in samples]
     ours = [fit._estimate.loglik for fit in fits]
     report(f"{STARTS} starts, 1,000 units", ours, [censored_exhaustive(fit, rng) for fit in fits])
-    count = PEER_SAMPLES
+    count = CENSORED_PEER_SAMPLES
     for name in PEERS:
         samples = censored_samples(1000, count, SEED + 2)
         heights = [regular_loglik(*sample, PEERS[name](*sample)) for sample in samples]

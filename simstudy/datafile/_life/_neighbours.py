@@ -9,7 +9,7 @@ from simstudy.datafile import _words as words
 from simstudy.datafile._errors import flag
 from simstudy.datafile._life._censoring import judge_censoring, names_failures
 from simstudy.datafile._life._plan import Certainty, Plan, Reading
-from simstudy.datafile._life._status import BLANK, Levels, is_status_name, key_of
+from simstudy.datafile._life._status import BLANK, Levels, is_status_name, key_of, whole_number
 from simstudy.datafile._life._times import first_cells, rough_numbers
 from simstudy.datafile._records import Finding, Floats, Neighbour
 from simstudy.datafile._rows import HEAD_ROWS, Cell, Kind
@@ -157,7 +157,7 @@ def _holds_counts(plan: Plan, name: str, values: Floats, cells: Sequence[Cell]) 
     keys = {key_of(cell) for cell in set(cells)} - {BLANK}
     steps = np.diff(values[~np.isnan(values)])
     tabulated = bool((steps > 0).all() or (steps < 0).all())
-    counts = sorted(float(key) for key in keys if key.isdecimal())
+    counts = sorted(count for key in keys if (count := whole_number(key)) is not None)
     if (
         not counts
         or keys == {"1"}

@@ -15,6 +15,7 @@ BLANK = ""
 # How an interval's end that is not there gets written, beside a blank.
 OPEN_ENDS = frozenset({"inf", "+inf", "infinity", "∞", "-inf", "-∞", "*"})
 BEFORE = ("<", "≤", "<=")
+_WITH_EXPONENT = re.compile(r"-?\d([.,]\d*)?e[+-]?\d+", re.ASCII)
 _LETTERS = ({"f", "s"}, {"f", "c"}, {"f", "rc"})
 
 
@@ -44,11 +45,20 @@ class Levels(NamedTuple):
         return [text for key, text in zip(self.keys, self.spellings, strict=True) if key in keys]
 
 
+def whole_number(key: str) -> float | None:
+    """The number, if the key is written as counts are: 1200, or 1,200."""
+    grouped = re.fullmatch(r"[1-9]\d{0,2}([,.'’ ]\d{3})+", key)
+    return float(re.sub(r"\D", "", key)) if grouped or key.isdecimal() else None
+
+
 def key_of(cell: Cell) -> str:
     # A blank may mean "not yet", but a spreadsheet's error never does.
     if kind_of(cell) is Kind.MISSING and not cell_text(cell).endswith(("!", "#NAME?")):
         return BLANK
-    return re.sub(r"^(-?\d+)[.,]0*$", r"\1", cell_text(cell).casefold())
+    text = cell_text(cell).casefold()
+    if _WITH_EXPONENT.fullmatch(text):
+        text = cell_text(float(text.replace(",", ".")))
+    return re.sub(r"^(-?\d+)[.,]0*$", r"\1", text)
 
 
 class Meaning(NamedTuple):

@@ -14,6 +14,7 @@ from simstudy.datafile._life._status import (
     is_status_name,
     key_of,
     meaning_of,
+    whole_number,
 )
 from simstudy.datafile._rows import Cell, Grid, Kind, cell_text, kind_of_value, to_float
 
@@ -194,7 +195,8 @@ def _doubt_of_two_lists(plan: Plan, failures: int, running: int) -> str:
 
 
 def _is_whole(layout: Layout, index: int) -> bool:
-    return all(key.isdecimal() or not key for key in map(key_of, first_cells(layout, index)))
+    keys = {*map(key_of, first_cells(layout, index))} - {BLANK}
+    return None not in map(whole_number, keys)
 
 
 def _is_label(layout: Layout, index: int) -> bool:

@@ -35,7 +35,9 @@ _TO_PYTHON = {
 _STAMP = re.compile(r"\d{1,4}[-/.: ]+(?:\d{1,3}|[^\W\d]{3,9})(?:[-/.:, ]+\d.*)?|\d{8}T\d.*")
 # How people write a censored value: >100, <5, 100+, 100* or 100 S.
 _DIGITS = r"[.,]?\d(?:[\d.,'’]| \d{3})*(?:[eE][+-]?\d+)?"
-CENSORED = re.compile(rf"([<>≥≤])=?\s*({_DIGITS})|({_DIGITS})\s*\(?([+*SC]|(?i:susp|cens)\w*)\)?")
+_MARK = r"[+*SC]|(?i:susp|cens)\w*"
+# In 100,S the comma parts two fields.
+CENSORED = re.compile(rf"([<>≥≤])=?\s*({_DIGITS})|({_DIGITS})(?<!,)\s*\(?({_MARK})\)?")
 _DAMAGED = re.compile(
     r"[+-]?(inf|infinity|∞)|\*|(~ ?|(ca|approx|about)\.? )[\d.,]+|\d+[.,]\d+\S?", re.I
 )

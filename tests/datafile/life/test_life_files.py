@@ -181,6 +181,8 @@ def test_negative_times_are_censored_only_on_request(read):
         ("hours,failures\n10,1\n15,7\n34,2\n", [(10, 10, 1, 0), (15, 15, 7, 0), (34, 34, 2, 0)]),
         ("t,failed,suspended\n5,3,\n8,1,9\n", [(5, 5, 3, 0), (8, 8, 1, 0), (8, inf, 9, 0)]),
         ("t,failures\n-,-\n10,1\n15,27\n", [(10, 10, 1, 0), (15, 15, 27, 0)]),
+        ("t,failed,count\n5,1.0E+00,2.0E+00\n8,0.0E+00,3.1E+01\n", [(5, 5, 2, 0), (8, inf, 31, 0)]),
+        ("t;state;count\n5,5;F;1.200\n8;S;3.400\n", [(5.5, 5.5, 1200, 0), (8, inf, 3400, 0)]),
         ("left_trunc,right_time,failed\n3,5,1\n4,8,0\n", [(5, 5, 1, 3), (8, inf, 1, 4)]),
         ("hours,left_censored\n5,1\n7,0\n", [(-inf, 5, 1, 0), (7, 7, 1, 0)]),
         ("hours,censored\n5,left\n7,\n", [(-inf, 5, 1, 0), (7, 7, 1, 0)]),
@@ -222,6 +224,10 @@ def test_all_three_states(read, content, options):
     applied = [option for finding in column.findings for option in finding.applied]
     again = read(content, **as_options(" ".join([options, *applied]), as_given=True))
     assert (units(again), doubts(again)) == (expected, [])
+
+
+def test_a_status_after_a_comma_is_no_mark(read):
+    assert units(read("hours, state\n5,S\n7,F\n9,S\n"))[:2] == [(5, inf, 1, 0), (7, 7, 1, 0)]
 
 
 def test_a_code_for_a_missing_end_leaves_the_unit_in(read):
