@@ -67,9 +67,9 @@ def test_one_component_against_two_agrees_with_the_table_for_plain_data():
 @pytest.mark.slow
 def test_the_size_where_the_second_component_is_barely_seen():
     rng = np.random.default_rng(2)
-    options = {"censoring": "time", "censored_share": 0.2}
-    samples = (weibull_mixture(300, rng, [1.5, 3], [2, 4], 0.5, **options) for _ in range(5000))
+    options = {"censoring": "count", "censored_share": 0.5}
+    samples = (weibull_mixture(300, rng, [2, 3], [3, 0.9], 0.5, **options) for _ in range(8000))
     observed, resampled = np.transpose([FittedSample(x).warp_speed(rng=rng) for x in samples])
     size = np.mean(observed > np.quantile(resampled, 0.95))
     print(f"{size:.1%}")
-    assert size == pytest.approx(0.05, abs=0.0135)  # three standard errors
+    assert size == pytest.approx(0.05, abs=0.0105)  # three standard errors
