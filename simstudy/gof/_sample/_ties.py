@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simstudy.gof._basics import FEWEST_DISTINCT, Caution, Mend, Option, number
+from simstudy.gof._basics import FEWEST_DISTINCT, Caution, Mend, Option, counted, number
 from simstudy.gof._sample._lattice import Lattice, fills, step_of
 from simstudy.gof._sample._observations import Observations
 from simstudy.gof._sample._tally import Tally
@@ -48,7 +48,7 @@ def _about_ties(tally: Tally, resolution: float | None, effect: str) -> Iterator
 
 
 def _unexplained_ties(tally: Tally, effect: str) -> Caution:
-    seen = f"The {tally.n:,} values take only {tally.levels.size:,} distinct values"
+    seen = f"The {tally.n:,} values take only {counted(tally.levels.size, 'distinct value')}"
     if (step := step_of(tally)) is None:
         advice = f"{seen}. {effect}. If they were rounded, give the step as "
         return Caution(advice, Option("resolution"), ".", kind="ties", breach="ties")
