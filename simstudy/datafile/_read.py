@@ -41,6 +41,7 @@ from simstudy.datafile._life import (
     joined,
     judge_neighbours,
     plan_times,
+    report_ageless,
     with_blank_ends,
     worth_reading,
 )
@@ -174,7 +175,9 @@ def _read_table(
     if plan.is_life:
         numbers = partial(_numbers, decimal=decimal, missing=missing)
         found = assemble(plan, Rows(found, cells, marks, body.beside, numbers, missing))
-    return replace(found, neighbours=() if plan.has("suspensions") else neighbours), plan
+    findings = (*found.findings, *report_ageless(plan, body, found.values, missing))
+    neighbours = () if plan.has("suspensions") else neighbours
+    return replace(found, findings=findings, neighbours=neighbours), plan
 
 
 def _without_marks(cells: list[Cell], missing: Sequence[str]) -> tuple[list[Cell], list[str]]:
@@ -199,7 +202,7 @@ def _leave_out_non_numbers(
     values: Floats, cells: Sequence[Cell], missing: Sequence[str], left_out: Counter[str]
 ) -> list[int]:
     """Count the cells with no finite number, and return the places of the unexplained ones."""
-    codes = {str(tidy(code)).casefold(): code for code in missing}
+    codes = {str(tidy(code)).casefold(): code for code in missing if code}
     reasons: dict[str, str] = {}
     texts = []
     for place in np.flatnonzero(~np.isfinite(values)).tolist():

@@ -83,6 +83,7 @@ TIME_NAME = Words(
     r"t|times?|life(times?)?|age|exit|duration|ttf|hours?|hrs?|days?|weeks?|months?|years?",
     r"\w*cycles|miles|mileage|km|\w*zeit|\w*dauer|stunden|zyklen|duree|heures|temps|tiempo|horas",
 )
+LIFE_NAME = Words(r"life(times?)?|ttf|survival|lebensdauer|levensduur|vie|vida")
 LABEL_NAME = Words(r"id|unit|serial|sn|no|nr|item|specimen|sample|index|row|subject|patient")
 GROUP_NAME = Words(
     r"site|station|plant|batch|lot|group|supplier|vendor|line|shift|operator|machine|model|region",
@@ -101,6 +102,15 @@ def names_a_wind_speed(name: str) -> bool:
     """True for `Wspd (m/s)` and `speed`, but not for `wind direction` or `rotor speed`."""
     telling = [word for word in words_of(name) if not _ABOUT_A_SPEED.are(word)]
     return bool(telling) and all(map(_SPEED.are, telling))
+
+
+def stands_for_running(text: str) -> bool:
+    """True for `survived` or `did not fail`, but not for a legend, a tally or `running time`."""
+    if not re.fullmatch(r"\s*[^\W\d]+([ -][^\W\d]+){0,3}\s*", text):
+        return False
+    return sense_of(text) is False and (
+        CENSORED.are(text) or RUNNING.are(text) or FAILED.occur_in(text)
+    )
 
 
 def sense_of(text: str) -> bool | None:

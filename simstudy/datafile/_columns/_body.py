@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from simstudy.datafile._columns._layout import Layout, count_unlabelled, looks_like_data
+from simstudy.datafile._columns._valueless import lacks_only_numbers
 from simstudy.datafile._errors import DataFileError, counted, listed, quoted
 from simstudy.datafile._records import Finding
 from simstudy.datafile._rows import (
@@ -25,6 +26,7 @@ from simstudy.datafile._rows import (
     kind_of,
     tidy,
 )
+from simstudy.datafile._words import stands_for_running
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?(totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median"
@@ -44,6 +46,7 @@ class Body:
     lines: list[int] = field(default_factory=list)
     beside: dict[int, list[Cell]] = field(default_factory=dict)  # other columns, by index
     tail: deque[Numbered] = field(default_factory=lambda: deque(maxlen=HEAD_ROWS))
+    footer: list[Numbered] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     ragged: list[tuple[int, int]] = field(default_factory=list)  # line, number of fields
     findings: list[Finding] = field(default_factory=list)
@@ -134,9 +137,9 @@ def _drop_footer(body: Body, layout: Layout, index: int) -> None:
     labelled = index > 0 and layout.kinds[0] in (Kind.STAMP, Kind.TEXT)
     unlabelled = count_unlabelled([row for _, row in reversed(body.tail)]) if labelled else 0
     certain = max(unlabelled, _count_from_summary(body, labels) if labelled else 0)
-    footer: list[Numbered] = []
+    footer = body.footer
     while body.tail and len(footer) < _LONGEST_FOOTER:
-        if len(footer) >= certain and not _is_footer(body.tail[-1][1], layout, labels):
+        if len(footer) >= certain and not _is_footer(body.tail[-1][1], layout, labels, index):
             break
         footer.insert(0, body.tail.pop())
         body.cells.pop()
@@ -161,11 +164,16 @@ def _count_from_summary(body: Body, labels: set[Cell]) -> int:
     return 0
 
 
-def _is_footer(row: Row, layout: Layout, labels: set[Cell]) -> bool:
+def _is_footer(row: Row, layout: Layout, labels: set[Cell], index: int) -> bool:
     words = [cell for cell in row if kind_of(cell) is Kind.TEXT and cell not in labels]
     if any(_SUMMARY.fullmatch(str(tidy(word))) for word in words):
         return True
     if not words or any(map(is_damaged_number, words)):
+        return False
+    # Sorted by age, the units that had not failed come last, and may have none.
+    if index < len(row) and stands_for_running(str(row[index])):
+        return False
+    if lacks_only_numbers(row, layout.kinds, labels):
         return False
     return not looks_like_data(row, layout.kinds) or filled_width(row) > len(layout.kinds)
 

@@ -17,6 +17,7 @@ from simstudy.datafile._rows import (
     tidy,
     unmarked,
 )
+from simstudy.datafile._words import stands_for_running
 
 _LONGEST_PREAMBLE = 30
 
@@ -29,6 +30,8 @@ def refuse_late_header(place: int, body: Body, layout: Layout) -> None:
     row = layout.body[place]
     all_names = len(row) > 1 and all(kind_of(name) is Kind.TEXT for name in row)
     after_gap = place > 0 and line > body.lines[place - 1] + 1
+    if stands_for_running(cell) and not after_gap:
+        return
     is_word = cell[:1].isalpha() and not is_damaged_number(cell)
     if all_names or (is_word and (after_gap or (place <= 3 and not layout.above))):
         raise DataFileError(
@@ -48,6 +51,11 @@ def report_texts(
         f"{shown}{', ...' if len(places) > 5 else '.'}"
     )
     words = list(dict.fromkeys(str(cells[i]) for i in places))
+    if running := any(map(stands_for_running, words)):
+        message += (
+            " If these had not failed, the fit is wrong without them: write the age that each "
+            "had reached, as in 1234+."
+        )
     remedy = ""
     if len(words) == 1 and (floor := re.fullmatch(r"[<≤]=?\s*(\d*\.?\d+)", words[0])):
         remedy = f"{flag('missing', words[0])} {flag('calm-below', floor[1])}"
@@ -59,7 +67,7 @@ def report_texts(
         message += f" If that means a missing value, pass {remedy}."
     else:
         message += " Mend them in the file, or name each with --missing."
-    yield Finding("text among the numbers", message, remedy=remedy)
+    yield Finding("text among the numbers", message, remedy="" if running else remedy)
 
 
 def report_first_zero(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from simstudy.datafile._columns._header import given_header, likely_headers, refuse_numeric_title
+from simstudy.datafile._columns._valueless import count_valueless
 from simstudy.datafile._errors import DataFileError, listed, quoted
 from simstudy.datafile._records import Finding
 from simstudy.datafile._rows import (
@@ -52,6 +53,7 @@ def find_layout(grid: Grid, header_line: int | None) -> Layout:
     start = next((i for i, (_, row) in enumerate(below) if _starts_data(row, kinds, grid)), None)
     if start is None:
         raise DataFileError(_no_numbers(head, header_line))
+    start -= count_valueless([row for _, row in below], start, kinds)
     if header_line == 0:
         start = 0
     elif Kind.STAMP in kinds[:1] and count_unlabelled([row for _, row in below[start:]]) == 1:

@@ -1,5 +1,6 @@
 """Life data: which columns are a status, interval ends, counts or entry ages, and what they say."""
 
+from simstudy.datafile._life._ageless import report_ageless
 from simstudy.datafile._life._assemble import Rows, assemble, joined, with_blank_ends
 from simstudy.datafile._life._neighbours import judge_neighbours, worth_reading
 from simstudy.datafile._life._plan import MARKED, Plan
@@ -15,6 +16,7 @@ __all__ = [
     "joined",
     "judge_neighbours",
     "plan_times",
+    "report_ageless",
     "rough_numbers",
     "with_blank_ends",
     "worth_reading",

@@ -258,7 +258,7 @@ def test_a_running_unit_with_two_ends_is_a_doubt_until_it_is_settled(read):
         ("hours,right_censored,left_censored\n5,0,1\n7,0,0\n9,1,0\n", "", "left_censored"),
         ("hours,failures,at_risk\n5,3,40\n7,2,31\n9,4,12\n", "", "at_risk"),
         ("hours,cracked,inspected\n5,3,40\n7,2,31\n9,4,12\n", "", "inspected"),
-        ("failure,censoring_time\n5,8\n,7\n9,3\n", "--column failure", "censoring_time"),
+        ("failure,censoring_time\n5,8\n6,7\n9,3\n", "--column failure", "censoring_time"),
     ],
 )
 def test_a_column_about_censoring_is_never_passed_over_in_silence(read, content, options, name):
