@@ -10,7 +10,7 @@ from simstudy.datafile._errors import counted, flag, listed, quoted
 from simstudy.datafile._life._plan import Plan
 from simstudy.datafile._life._status import BLANK, key_of
 from simstudy.datafile._records import Finding, Floats
-from simstudy.datafile._rows import as_text
+from simstudy.datafile._rows import Kind, as_text, kind_of
 
 
 def report_ageless(
@@ -43,7 +43,7 @@ def _lacks_an_age(plan: Plan, body: Body, row: int) -> bool:
     others = [key_of(cells[row]) for cells in body.beside.values()]
     # A row of dashes is no unit.
     empty = 0 < others.count(BLANK) == len(plan.layout.names) - 1
-    return key_of(body.cells[row]) == BLANK and not empty
+    return kind_of(body.cells[row]) is Kind.MISSING and not empty
 
 
 def _in_the_footer(plan: Plan, body: Body) -> Iterator[Finding]:

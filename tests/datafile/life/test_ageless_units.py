@@ -19,6 +19,7 @@ BLANKS = [
     ("unit,hours,status", "U{i},{t},failed", "U{i},,running"),
     ("unit,hours,failed", "U{i},{t},1", "U{i},NA,0"),
     ("hours,state", "{t},failed", ",suspended"),
+    ("hours,state", "{t},failed", "#VALUE!,suspended"),
     ("unit,hours_to_failure", "U{i},{t}", "U{i},"),
     ("specimen,life", "S-{i},{t}", "S-{i},-"),
     ("unit,lower,upper", "U{i},{t},{t}", "U{i},,"),
